@@ -1,0 +1,93 @@
+//! Triangle meshes and their textures: built-in shapes, OBJ files, and edges for silhouettes.
+
+mod bounds;
+mod obj;
+mod shapes;
+mod texture;
+mod topology;
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec3, Vec4};
+
+pub use bounds::Bounds;
+pub use obj::{Placement, load_obj};
+pub use shapes::Shape;
+pub use texture::Texture;
+pub use topology::{Silhouette, Topology};
+
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Vertex {
+    pub position: Vec3,
+    /// Of unit length.
+    pub normal: Vec3,
+    /// (0, 0) is the bottom left of a texture, as in OBJ files and Unity.
+    pub uv: Vec2,
+    pub color: [u8; 4],
+}
+
+/// The triangles of a mesh that share one MTL material.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub indices: Range<u32>,
+    pub color: Option<Vec4>,
+    pub texture: Option<Arc<Texture>>,
+}
+
+/// At least one triangle, counter-clockwise from the front.
+#[derive(Debug)]
+pub struct Mesh {
+    pub name: String,
+    pub vertices: Vec<Vertex>,
+    pub indices: Vec<u32>,
+    /// In order, and covering all of `indices`.
+    pub parts: Vec<Part>,
+    pub bounds: Bounds,
+    /// Whether normals vary across some triangle, to make it look curved.
+    pub smooth: bool,
+    topology: OnceLock<Topology>,
+}
+
+impl Mesh {
+    pub fn new(name: String, vertices: Vec<Vertex>, indices: Vec<u32>, parts: Vec<Part>) -> Self {
+        let normal = |index: u32| vertices[index as usize].normal;
+        let bends = |t: &[u32]| {
+            normal(t[0])
+                .dot(normal(t[1]))
+                .min(normal(t[0]).dot(normal(t[2])))
+                < 0.9999
+        };
+        Self {
+            name,
+            bounds: Bounds::around(vertices.iter().map(|vertex| vertex.position)),
+            smooth: indices.chunks_exact(3).any(bends),
+            vertices,
+            indices,
+            parts,
+            topology: OnceLock::new(),
+        }
+    }
+
+    /// A mesh of one part, with no colour or texture of its own.
+    pub fn plain(name: String, vertices: Vec<Vertex>, indices: Vec<u32>) -> Self {
+        let whole = Part {
+            indices: 0..indices.len() as u32,
+            color: None,
+            texture: None,
+        };
+        Self::new(name, vertices, indices, vec![whole])
+    }
+
+    /// Worked out at first use.
+    pub fn topology(&self) -> &Topology {
+        self.topology.get_or_init(|| Topology::new(self))
+    }
+
+    /// The plane `(normal, offset)` of a flat mesh, facing as most of its area does.
+    pub fn plane(&self) -> Option<Vec4> {
+        self.topology().plane
+    }
+}

@@ -1,0 +1,238 @@
+//! A mesh's welded positions and edges, from which silhouettes are found.
+//!
+//! Nothing here asks for a closed or manifold mesh. Every triangle is turned to face the viewpoint,
+//! and an edge's multiplicity is the number of triangles that then run along it one way, less those
+//! that run the other way (Kim, Kim and Turk, 2008). Edges of multiplicity zero are interior.
+
+use glam::{Vec3, Vec4};
+use rustc_hash::FxHashMap;
+
+use super::Mesh;
+
+#[derive(Debug)]
+pub struct Topology {
+    /// Each distinct position once, so that seams in normals and textures are not edges.
+    pub positions: Vec<Vec3>,
+    /// Those with three distinct corners.
+    pub triangles: Vec<[u32; 3]>,
+    /// Whether every edge is run along equally often in both directions.
+    pub closed: bool,
+    /// Whether it is closed, and each connected piece encloses a positive volume.
+    pub solid: bool,
+    pub(super) plane: Option<Vec4>,
+    /// Edges between two triangles that agree on their front: nearly all, on most meshes.
+    shared_faces: Vec<[u32; 2]>,
+    /// The ends of those edges, in the direction of the first triangle.
+    shared_ends: Vec<[u32; 2]>,
+    /// The uses of every other edge, with those of one edge side by side.
+    irregular: Vec<EdgeUse>,
+}
+
+/// One triangle's use of an edge.
+#[derive(Clone, Copy, Debug)]
+struct EdgeUse {
+    /// The lower index first.
+    ends: [u32; 2],
+    triangle: u32,
+    /// Whether the triangle runs from the lower end to the higher.
+    forward: bool,
+}
+
+/// A mesh as seen from one point.
+#[derive(Debug, Default)]
+pub struct Silhouette {
+    /// For each triangle, whether the point is in front of it.
+    pub facing: Vec<bool>,
+    /// Each runs counter-clockwise round what it bounds, seen from the point, and has a multiplicity.
+    pub edges: Vec<([u32; 2], u32)>,
+}
+
+impl Topology {
+    pub(super) fn new(mesh: &Mesh) -> Self {
+        let (positions, triangles) = weld(mesh);
+        let mut topology = Self {
+            plane: common_plane(&positions, &triangles, mesh.bounds.radius()),
+            positions,
+            triangles,
+            closed: false,
+            solid: false,
+            shared_faces: Vec::new(),
+            shared_ends: Vec::new(),
+            irregular: Vec::new(),
+        };
+        topology.find_edges();
+        let balanced =
+            |uses: &[EdgeUse]| 2 * uses.iter().filter(|edge| edge.forward).count() == uses.len();
+        topology.closed = topology
+            .irregular
+            .chunk_by(|a, b| a.ends == b.ends)
+            .all(balanced);
+        topology.solid = topology.closed && topology.faces_outward();
+        topology
+    }
+
+    /// The silhouette from a point (w = 1), or from infinitely far in a direction (w = 0).
+    pub fn silhouette(&self, viewpoint: Vec4) -> Silhouette {
+        let (toward, w) = (viewpoint.truncate(), viewpoint.w);
+        let facing: Vec<bool> = self
+            .triangles
+            .iter()
+            .map(|&triangle| {
+                let [a, b, c] = self.corners(triangle);
+                (b - a).cross(c - a).dot(toward - a * w) >= 0.0
+            })
+            .collect();
+
+        let directed =
+            |[from, to]: [u32; 2], forward: bool| if forward { [from, to] } else { [to, from] };
+        let mut edges = Vec::new();
+        for (&[first, second], &ends) in self.shared_faces.iter().zip(&self.shared_ends) {
+            if facing[first as usize] != facing[second as usize] {
+                edges.push((directed(ends, facing[first as usize]), 2));
+            }
+        }
+        for uses in self.irregular.chunk_by(|a, b| a.ends == b.ends) {
+            let sign = |edge: &EdgeUse| {
+                if edge.forward == facing[edge.triangle as usize] {
+                    1
+                } else {
+                    -1
+                }
+            };
+            let sum: i32 = uses.iter().map(sign).sum();
+            if sum != 0 {
+                edges.push((directed(uses[0].ends, sum > 0), sum.unsigned_abs()));
+            }
+        }
+        Silhouette { facing, edges }
+    }
+
+    pub fn corners(&self, triangle: [u32; 3]) -> [Vec3; 3] {
+        triangle.map(|index| self.positions[index as usize])
+    }
+
+    /// Groups the uses of each edge by a counting sort on its lower end: linear, and without hashing.
+    fn find_edges(&mut self) {
+        let sides = |[a, b, c]: [u32; 3]| [[a, b], [b, c], [c, a]];
+        let mut next = vec![0usize; self.positions.len() + 1];
+        for [from, to] in self.triangles.iter().copied().flat_map(sides) {
+            next[from.min(to) as usize + 1] += 1;
+        }
+        for index in 1..next.len() {
+            next[index] += next[index - 1];
+        }
+        // (higher end, triangle * 2 + forward)
+        let mut uses = vec![(0u32, 0u32); self.triangles.len() * 3];
+        for (triangle, &corners) in (0u32..).zip(&self.triangles) {
+            for [from, to] in sides(corners) {
+                let slot = &mut next[from.min(to) as usize];
+                uses[*slot] = (from.max(to), triangle * 2 + u32::from(from < to));
+                *slot += 1;
+            }
+        }
+        self.shared_faces.reserve_exact(uses.len() / 2);
+        self.shared_ends.reserve_exact(uses.len() / 2);
+        let mut start = 0;
+        for (lower, &end) in (0u32..).zip(&next[..self.positions.len()]) {
+            let around = &mut uses[start..end];
+            around.sort_unstable();
+            for edge in around.chunk_by(|a, b| a.0 == b.0) {
+                match *edge {
+                    [(higher, first), (_, second)] if first % 2 != second % 2 => {
+                        self.shared_faces.push([first / 2, second / 2]);
+                        self.shared_ends.push(if first % 2 == 1 {
+                            [lower, higher]
+                        } else {
+                            [higher, lower]
+                        });
+                    }
+                    _ => self
+                        .irregular
+                        .extend(edge.iter().map(|&(higher, coded)| EdgeUse {
+                            ends: [lower, higher],
+                            triangle: coded / 2,
+                            forward: coded % 2 == 1,
+                        })),
+                }
+            }
+            start = end;
+        }
+    }
+
+    fn faces_outward(&self) -> bool {
+        fn root(parents: &mut [u32], mut index: u32) -> usize {
+            while parents[index as usize] != index {
+                parents[index as usize] = parents[parents[index as usize] as usize];
+                index = parents[index as usize];
+            }
+            index as usize
+        }
+        // Pieces are joined across regular edges only, so an inside-out piece that merely touches
+        // a larger one is still found.
+        let mut parents: Vec<u32> = (0..self.triangles.len() as u32).collect();
+        for &[first, second] in &self.shared_faces {
+            let (first, second) = (root(&mut parents, first), root(&mut parents, second));
+            parents[first.max(second)] = first.min(second) as u32;
+        }
+        let mut volumes = vec![0.0f64; parents.len()];
+        for (index, &triangle) in (0u32..).zip(&self.triangles) {
+            let piece = root(&mut parents, index);
+            let origin = self.positions[self.triangles[piece][0] as usize];
+            let [a, b, c] = self
+                .corners(triangle)
+                .map(|corner| (corner - origin).as_dvec3());
+            volumes[piece] += a.dot(b.cross(c));
+        }
+        (0u32..)
+            .zip(&parents)
+            .all(|(index, &parent)| index != parent || volumes[index as usize] > 0.0)
+    }
+}
+
+fn weld(mesh: &Mesh) -> (Vec<Vec3>, Vec<[u32; 3]>) {
+    let mut positions = Vec::new();
+    let mut known = FxHashMap::with_capacity_and_hasher(mesh.vertices.len(), Default::default());
+    let welded: Vec<u32> = mesh
+        .vertices
+        .iter()
+        .map(|vertex| {
+            // Adding zero turns -0 into 0.
+            let key = (vertex.position + 0.0).to_array().map(f32::to_bits);
+            *known.entry(key).or_insert_with(|| {
+                positions.push(vertex.position);
+                positions.len() as u32 - 1
+            })
+        })
+        .collect();
+    let mut triangles = Vec::with_capacity(mesh.indices.len() / 3);
+    triangles.extend(
+        mesh.indices
+            .chunks_exact(3)
+            .map(|corners| [0, 1, 2].map(|corner| welded[corners[corner] as usize]))
+            .filter(|&[a, b, c]| a != b && b != c && c != a),
+    );
+    (positions, triangles)
+}
+
+fn common_plane(positions: &[Vec3], triangles: &[[u32; 3]], radius: f32) -> Option<Vec4> {
+    // Exporters round to about six decimals, which bends a tilted plane this much.
+    const FLATNESS: f64 = 1e-4;
+    let point = |index: u32| positions[index as usize].as_dvec3();
+    let areas = || {
+        triangles
+            .iter()
+            .map(|&[a, b, c]| (point(b) - point(a)).cross(point(c) - point(a)))
+    };
+    let largest = areas().max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))?;
+    let aligned: glam::DVec3 = areas().map(|area| area * area.dot(largest).signum()).sum();
+    let normal =
+        aligned.try_normalize()? * areas().map(|area| area.dot(largest)).sum::<f64>().signum();
+    let offset = -normal.dot(point(triangles[0][0]));
+    let on_plane =
+        |&index: &u32| (normal.dot(point(index)) + offset).abs() <= FLATNESS * f64::from(radius);
+    triangles
+        .as_flattened()
+        .iter()
+        .all(on_plane)
+        .then(|| normal.extend(offset).as_vec4())
+}

@@ -1,0 +1,1 @@
+//! Rendered results against independent references, through the public interface.
