@@ -4,6 +4,7 @@ mod error;
 mod input;
 mod mesh;
 mod scene;
+mod shaderlab;
 mod state;
 
 pub use error::{Diagnostic, Error, Result};

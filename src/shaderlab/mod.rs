@@ -1,0 +1,76 @@
+//! Unity's `.shader` files, turned into render state and SPIR-V.
+
+mod program;
+mod uniforms;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use glam::Vec4;
+
+pub use program::{Dimension, Sampling, ShaderProgram, SlotKind, TextureSlot};
+pub use uniforms::{DrawInputs, LightInput};
+
+use crate::error::{Diagnostic, Result};
+use crate::input::{Reader, Source};
+use crate::mesh::Texture;
+use crate::state::RenderState;
+
+/// What a scene or the command line gives to a property.
+#[derive(Clone, Debug)]
+pub enum Value {
+    Number(f32),
+    Vector(Vec4),
+    /// The name of an enum's value, such as `Equal`.
+    Word(String),
+    Texture(Arc<Texture>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Shader {
+    pub name: String,
+    pub queue: i32,
+    /// The passes that belong to the colour pass, in order.
+    pub passes: Vec<ShaderPass>,
+    /// Every name that an override can affect.
+    pub properties: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ShaderPass {
+    pub name: String,
+    pub state: RenderState,
+    pub program: Arc<ShaderProgram>,
+}
+
+/// Reads and compiles a shader. Overrides that it has no use for are ignored.
+pub fn load(
+    reader: &mut Reader,
+    source: &Source,
+    _overrides: &BTreeMap<String, Value>,
+) -> Result<Shader> {
+    reader.text(source)?;
+    Err(Diagnostic::new(source, "ShaderLab programs cannot be compiled yet").into())
+}
+
+/// Reads a queue such as `Geometry+1`, `transparent - 10` or `2450`.
+pub fn parse_queue(text: &str) -> Option<i32> {
+    let text: String = text.split_whitespace().collect();
+    if let Ok(number) = text.parse() {
+        return Some(number);
+    }
+    let (name, offset) = text.split_at(text.find(['+', '-']).unwrap_or(text.len()));
+    let base: i32 = match name.to_ascii_lowercase().as_str() {
+        "background" => 1000,
+        "geometry" => 2000,
+        "alphatest" => 2450,
+        "geometrylast" => 2500,
+        "transparent" => 3000,
+        "overlay" => 4000,
+        _ => return None,
+    };
+    match offset {
+        "" => Some(base),
+        _ => base.checked_add(offset.parse().ok()?),
+    }
+}

@@ -1,0 +1,76 @@
+//! A compiled pass: what the backend needs to make a pipeline and to draw with it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::uniforms::{DrawInputs, UniformBlock};
+use crate::mesh::Texture;
+
+/// Both stages as SPIR-V for Vulkan 1.1, each with an entry point named `main`.
+///
+/// Every resource is in descriptor set 1: the vertex stage's uniform block at binding 0, the
+/// fragment stage's at 1, and the textures from 2. The vertex stage reads position, normal, uv and
+/// colour at locations 0 to 3, and writes two clip distances.
+pub struct ShaderProgram {
+    pub name: String,
+    pub vertex: Vec<u32>,
+    pub fragment: Vec<u32>,
+    pub textures: Vec<TextureSlot>,
+    pub(super) blocks: [UniformBlock; 2],
+    pub(super) needs_tangents: bool,
+}
+
+impl ShaderProgram {
+    /// The bytes of the vertex and the fragment stage's uniform block for one draw.
+    pub fn uniforms(&self, inputs: &DrawInputs) -> [Vec<u8>; 2] {
+        self.blocks.each_ref().map(|block| block.bytes(inputs))
+    }
+
+    /// The lengths of [`Self::uniforms`]. Neither is 0, even for a stage that reads no uniform.
+    pub fn uniform_sizes(&self) -> [usize; 2] {
+        self.blocks.each_ref().map(UniformBlock::size)
+    }
+
+    /// Whether the vertex stage reads a tangent at location 4.
+    pub fn needs_tangents(&self) -> bool {
+        self.needs_tangents
+    }
+}
+
+impl fmt::Debug for ShaderProgram {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ShaderProgram")
+            .field("name", &self.name)
+            .finish_non_exhaustive()
+    }
+}
+
+/// A descriptor that both stages can see.
+#[derive(Clone, Debug)]
+pub struct TextureSlot {
+    pub binding: u32,
+    pub kind: SlotKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum SlotKind {
+    Image(Arc<Texture>, Dimension),
+    Sampler(Sampling),
+    Combined(Arc<Texture>, Dimension, Sampling),
+}
+
+/// The kind of image view. The one picture stands on every face or layer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Dimension {
+    Flat,
+    Cube,
+    Array,
+    Volume,
+}
+
+/// The default filters linearly and repeats.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Sampling {
+    pub nearest: bool,
+    pub clamp: bool,
+}
