@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{Affine3A, Vec4};
 
 use crate::mesh::Texture;
+use crate::shaderlab::{Shader, ShaderProgram};
 use crate::state::RenderState;
 
 #[derive(Clone, Debug)]
@@ -20,6 +21,27 @@ impl Material {
     pub const GEOMETRY_QUEUE: i32 = 2000;
     /// Objects up to this queue draw front to back, and later ones back to front.
     pub const LAST_OPAQUE_QUEUE: i32 = 2500;
+    pub const TRANSPARENT_QUEUE: i32 = 3000;
+
+    pub fn from_shader(name: &str, shader: &Shader) -> Self {
+        let passes = shader.passes.iter().map(|pass| {
+            Pass::plain(
+                &pass.name,
+                Program::Shader(pass.program.clone()),
+                pass.state,
+            )
+        });
+        Self {
+            name: name.into(),
+            queue: shader.queue,
+            passes: passes.collect(),
+        }
+    }
+
+    /// Whether some pass writes red, green or blue.
+    pub fn writes_color(&self) -> bool {
+        self.passes.iter().any(|pass| pass.state.color_mask.shows())
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -36,10 +58,26 @@ pub struct Pass {
     pub transform: Affine3A,
 }
 
+impl Pass {
+    /// Leaves the look and the shape to the object.
+    pub fn plain(name: &str, program: Program, state: RenderState) -> Self {
+        Self {
+            name: name.into(),
+            program,
+            look: Look::default(),
+            state,
+            extrude: 0.0,
+            transform: Affine3A::IDENTITY,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Program {
     Lit,
     Unlit,
+    /// One pass of a ShaderLab shader.
+    Shader(Arc<ShaderProgram>),
 }
 
 #[derive(Clone, Debug, Default)]

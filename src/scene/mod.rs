@@ -1,18 +1,32 @@
 //! A scene as plain data, and the file format that describes it.
 
 mod camera;
+mod demos;
+mod file;
+mod framing;
 mod light;
+mod loader;
 mod material;
 mod object;
+mod overrides;
+mod replacement;
+mod request;
+mod stage;
+pub(crate) mod suggest;
+
+use std::path::Path;
 
 use glam::Vec3;
 
 pub(crate) use camera::{Camera, Lens};
+pub(crate) use demos::Demo;
 pub(crate) use light::{Beam, Cone, Emitter, Light, ShadowMethod, Shadows};
 pub(crate) use material::{Look, Material, Pass, Program};
 pub(crate) use object::{Object, Opening, OpeningKind, Orbit, Outline};
+pub(crate) use request::Request;
 
-use crate::error::Diagnostic;
+use self::loader::Loader;
+use crate::error::{Diagnostic, Result};
 use crate::input::Source;
 
 /// A camera, lights and objects, loaded and checked.
@@ -42,6 +56,46 @@ pub struct Scene {
 }
 
 impl Scene {
+    /// Loads a `.toml` scene, or puts an `.obj` model or a `.shader` on the default stage.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) names the file, line and cause of the first fault.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        request::load_files(Loader::default(), &[path.as_ref().to_owned()])
+    }
+
+    /// Loads one of the built-in demos, by the name that `stencil-lab list` gives it.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) if there is no such demo.
+    pub fn demo(name: &str) -> Result<Self> {
+        Demo::named(name)?.load(Loader::default())
+    }
+
+    /// Reads the text of a scene file. The files that it names are looked for in `directory`.
+    ///
+    /// ```
+    /// let scene = stencil_lab::Scene::from_toml("[[object]]\nmesh = 'torus'", ".")?;
+    /// assert!(scene.warnings().is_empty());
+    /// # Ok::<(), stencil_lab::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Scene::load`]. Messages call the text `<scene>`.
+    pub fn from_toml(text: &str, directory: impl AsRef<Path>) -> Result<Self> {
+        let source = Source::Disk(directory.as_ref().join("<scene>"));
+        let text = text
+            .trim_start_matches('\u{feff}')
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
+        let mut loader = Loader::default();
+        let scene = file::read(&mut loader, &source, &text)?;
+        loader.finish(scene)
+    }
+
     /// What loading found wrong but could work around.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings

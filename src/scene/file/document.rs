@@ -1,0 +1,96 @@
+//! The text of a scene file, and messages that point into it.
+
+use std::cell::{OnceCell, RefCell};
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::limits;
+use crate::error::{Diagnostic, Result};
+use crate::input::Source;
+
+pub struct Document<'a> {
+    pub source: &'a Source,
+    text: &'a str,
+    line_starts: OnceCell<Vec<usize>>,
+    warnings: RefCell<Vec<Diagnostic>>,
+}
+
+impl<'a> Document<'a> {
+    pub fn new(source: &'a Source, text: &'a str) -> Self {
+        Self {
+            source,
+            text,
+            line_starts: OnceCell::new(),
+            warnings: RefCell::default(),
+        }
+    }
+
+    pub fn parse(&self) -> Result<Spanned<DeValue<'a>>> {
+        if self.text.len() > limits::FILE_BYTES {
+            let mebibytes = limits::FILE_BYTES >> 20;
+            let message = format!("is larger than the limit of {mebibytes} MiB for a scene file");
+            return Err(Diagnostic::new(self.source, message).into());
+        }
+        let table = DeTable::parse(self.text).map_err(|error| self.syntax_error(&error))?;
+        Ok(Spanned::new(0..0, DeValue::Table(table.into_inner())))
+    }
+
+    /// The `version` line on its own: a later format need not even parse as this one does.
+    pub fn version_line(&self) -> Option<Spanned<DeValue<'a>>> {
+        const LONGEST_LINE: usize = 1000;
+        let mut offset = 0;
+        for line in self.text.split_inclusive('\n') {
+            let start = line.trim_start();
+            if start.starts_with('[') {
+                break;
+            }
+            if start.starts_with("version") && line.len() < LONGEST_LINE {
+                let mut table = DeTable::parse(line).ok()?.into_inner();
+                let version = table.remove("version")?.into_inner();
+                return Some(Spanned::new(offset..offset, version));
+            }
+            offset += line.len();
+        }
+        None
+    }
+
+    fn syntax_error(&self, error: &toml::de::Error) -> Diagnostic {
+        let cause = error.message();
+        let message = if cause.contains("recurs") {
+            format!("nests deeper than the limit of {} levels", limits::NESTING)
+        } else if cause.contains("escape") || cause.contains("unicode") {
+            format!("{cause}; write a path with `/`, or in 'single quotes'")
+        } else {
+            cause.to_owned()
+        };
+        match error.span() {
+            Some(span) => self.diagnostic(span.start, message),
+            None => Diagnostic::new(self.source, message),
+        }
+    }
+
+    /// A message about the line that holds this byte.
+    pub fn diagnostic(&self, offset: usize, message: impl Into<String>) -> Diagnostic {
+        let starts = self.line_starts.get_or_init(|| {
+            let after_ends = self.text.match_indices('\n').map(|(end, _)| end + 1);
+            let starts = after_ends.filter(|&start| start < self.text.len());
+            std::iter::once(0).chain(starts).collect()
+        });
+        let line = starts.partition_point(|&start| start <= offset);
+        let end = starts.get(line).copied().unwrap_or(self.text.len());
+        Diagnostic::new(self.source, message).at_line(line, &self.text[starts[line - 1]..end])
+    }
+
+    /// Keeps the first warning with this message.
+    pub fn warn(&self, offset: usize, message: String) {
+        let mut warnings = self.warnings.borrow_mut();
+        if warnings.iter().all(|known| known.message != message) {
+            warnings.push(self.diagnostic(offset, message));
+        }
+    }
+
+    pub fn take_warnings(&self) -> Vec<Diagnostic> {
+        self.warnings.take()
+    }
+}

@@ -1,0 +1,121 @@
+//! `[[light]]`
+
+use glam::Vec3;
+
+use super::orbit;
+use super::table::Table;
+use super::value::Value;
+use crate::error::Result;
+use crate::scene::{Beam, Camera, Cone, Emitter, Light, Shadows};
+
+const KEYS: &[&str] = &[
+    "name",
+    "position",
+    "direction",
+    "target",
+    "color",
+    "intensity",
+    "range",
+    "shadows",
+    "radius",
+    "samples",
+    "angle",
+    "softness",
+    "beam",
+    "orbit",
+];
+const BEAM_KEYS: &[&str] = &["density", "slices"];
+const SOFT_SAMPLES: u8 = 16;
+
+pub fn read_all(sections: &[Value]) -> Result<Vec<Light>> {
+    let numbered = sections.iter().zip(1..);
+    numbered
+        .map(|(section, number)| read(section.table(KEYS)?, number))
+        .collect()
+}
+
+/// For a scene that says nothing of light: from above the camera's left shoulder.
+pub fn key_light(camera: &Camera) -> Light {
+    let forward = (camera.target - camera.position).normalize();
+    let right = forward.cross(camera.up).normalize();
+    let direction = (forward + 0.45 * right - 0.6 * right.cross(forward)).normalize();
+    Light {
+        name: "default light".into(),
+        emitter: Emitter::Directional { direction },
+        color: Vec3::splat(0.9),
+        range: None,
+        shadows: Shadows::None,
+        radius: 0.0,
+        samples: 1,
+        orbit: None,
+    }
+}
+
+fn read(table: Table, number: usize) -> Result<Light> {
+    let name = table.optional("name", Value::text)?;
+    let radius = table.or("radius", 0.0, Value::not_negative)?;
+    let samples = table.or("samples", SOFT_SAMPLES, |v| v.whole(1..=u8::MAX))?;
+    Ok(Light {
+        name: name.map_or_else(|| format!("light {number}").into(), Into::into),
+        emitter: emitter(table)?,
+        color: table.or("color", Vec3::ONE, Value::light_color)?
+            * table.or("intensity", 1.0, Value::not_negative)?,
+        range: table.optional("range", Value::positive)?,
+        shadows: table.or("shadows", Shadows::Volume, Value::keyword)?,
+        radius,
+        samples: if radius > 0.0 { samples } else { 1 },
+        orbit: table.optional("orbit", orbit::read)?,
+    })
+}
+
+fn emitter(table: Table) -> Result<Emitter> {
+    let position = table.optional("position", Value::vector)?;
+    let direction = direction(table, position)?;
+    if position.is_none() || direction.is_none() {
+        let reason = "is for a spotlight, which has a `position` and a `direction` or `target`";
+        table.forbid(&["angle", "softness", "beam"], reason)?;
+    }
+    match (position, direction) {
+        (Some(position), Some(direction)) => Ok(Emitter::Spot {
+            position,
+            cone: Cone {
+                direction,
+                angle: table.or("angle", 45.0, Value::angle)?,
+                softness: table.or("softness", 0.25, Value::fraction)?,
+            },
+            beam: table.or("beam", None, beam)?,
+        }),
+        (Some(position), None) => Ok(Emitter::Point { position }),
+        (None, Some(direction)) => {
+            if let Some(range) = table.get("range") {
+                range.warn("has no effect on a light without a `position`");
+            }
+            Ok(Emitter::Directional { direction })
+        }
+        (None, None) => Err(table.error_at(
+            "position",
+            "a light needs a `position`, a `direction` or both",
+        )),
+    }
+}
+
+fn direction(table: Table, position: Option<Vec3>) -> Result<Option<Vec3>> {
+    let Some(target) = table.get("target") else {
+        return table.optional("direction", Value::direction);
+    };
+    table.forbid(&["direction"], "cannot go with `target`: choose one")?;
+    let position = position.ok_or_else(|| target.fault("needs a `position` to aim from"))?;
+    let direction = (target.vector()? - position).try_normalize();
+    let nowhere = || target.fault("is at the light's own `position`, so the light points nowhere");
+    direction.ok_or_else(nowhere).map(Some)
+}
+
+fn beam(value: Value) -> Result<Option<Beam>> {
+    let Some(table) = value.switched_table(BEAM_KEYS)? else {
+        return Ok(None);
+    };
+    Ok(Some(Beam {
+        density: table.or("density", 0.1, Value::not_negative)?,
+        slices: table.or("slices", 64, |v| v.whole(1..=256))?,
+    }))
+}

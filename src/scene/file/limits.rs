@@ -1,0 +1,17 @@
+//! The most that a scene file may hold. docs/scene-file.md states each of these.
+
+pub const VERSION: f64 = 1.0;
+pub const FILE_BYTES: usize = 32 << 20;
+/// Set by the TOML parser.
+pub const NESTING: usize = 80;
+pub const OBJECTS: usize = 100_000;
+pub const LIGHTS: usize = 256;
+pub const PASSES: usize = 256;
+pub const BOUNCES: u8 = 64;
+pub const VIEWS: usize = 4096;
+pub const OUTLINE_WIDTH: f32 = 256.0;
+/// Products of three such numbers, as in a determinant, still fit in an `f32`.
+pub const LARGEST_NUMBER: f32 = 1e12;
+pub const SMALLEST_SCALE: f32 = 1e-12;
+/// How far from the origin an object may reach: the square of this fits in an `f32`.
+pub const REACH: f32 = 1e17;
