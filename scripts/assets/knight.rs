@@ -29,7 +29,17 @@ pub fn model() -> Model {
     let mut surface = march(&distance, dvec3(-0.6, -10.5 * CELL, -0.6), CELL, 256);
     let normal_at = |&point: &DVec3| normal(&distance, point, CELL / 2.0);
     let normals: Vec<DVec3> = surface.positions.par_iter().map(normal_at).collect();
-    surface = simplify(surface, normals.clone(), TRIANGLES);
+    surface = simplify(surface, normals, TRIANGLES);
+
+    // A normal taken at the vertex itself would smear a narrow fillet over a wide face beside it.
+    let mut normals = vec![DVec3::ZERO; surface.positions.len()];
+    for triangle in &surface.triangles {
+        let [a, b, c] = triangle.map(|vertex| surface.positions[vertex]);
+        for &vertex in triangle {
+            let inside = surface.positions[vertex].lerp((a + b + c) / 3.0, 0.4);
+            normals[vertex] += normal_at(&inside) * (b - a).cross(c - a).length().sqrt();
+        }
+    }
 
     let used = || {
         surface
@@ -45,7 +55,7 @@ pub fn model() -> Model {
         model.face(triangle.map(|vertex| Corner {
             position: (surface.positions[vertex] - (low + high) / 2.0) / (high.y - low.y),
             uv: None,
-            normal: Some(normals[vertex]),
+            normal: Some(normals[vertex].normalize()),
         }));
     }
     model
@@ -86,14 +96,14 @@ impl Knight {
                 [0.283, 0.642, 0.0, 0.054],
             ]),
             jaw: Stroke::new(&[
-                [0.09, 0.71, 0.0, 0.052],
-                [0.18, 0.65, 0.0, 0.028],
-                [0.238, 0.582, 0.0, 0.031],
+                [0.09, 0.705, 0.0, 0.058],
+                [0.18, 0.65, 0.0, 0.036],
+                [0.243, 0.59, 0.0, 0.036],
             ]),
             mouth: Stroke::new(&[
-                [0.208, 0.645, 0.0, 0.008],
+                [0.222, 0.637, 0.0, 0.006],
                 [0.25, 0.615, 0.0, 0.004],
-                [0.292, 0.555, 0.0, 0.012],
+                [0.3, 0.56, 0.0, 0.008],
             ]),
             brow: Stroke::new(&[
                 [0.098, 0.812, 0.066, 0.008],
@@ -104,13 +114,13 @@ impl Knight {
             nostril: Stroke::new(&[[0.287, 0.671, 0.044, 0.007], [0.313, 0.649, 0.04, 0.013]]),
             ear: Stroke::new(&[
                 [0.03, 0.86, 0.045, 0.024],
-                [0.015, 0.935, 0.068, 0.042],
-                [0.045, 0.995, 0.062, 0.006],
+                [0.012, 0.925, 0.068, 0.046],
+                [0.042, 0.98, 0.062, 0.007],
             ]),
             ear_hollow: Stroke::new(&[
                 [0.046, 0.895, 0.071, 0.007],
-                [0.04, 0.935, 0.082, 0.023],
-                [0.05, 0.978, 0.071, 0.004],
+                [0.042, 0.925, 0.084, 0.023],
+                [0.05, 0.958, 0.075, 0.006],
             ]),
             mane: (0..LOCKS).map(lock).chain([forelock]).collect(),
         }
@@ -121,8 +131,8 @@ impl Knight {
         let horse = blend(self.neck(point), self.head(point), 0.022);
         let locks = self.mane.iter().map(|lock| lock.distance(point));
         let mane = locks.fold(1.0, |mane, lock| blend(mane, lock, 0.006));
-        let horse = carve(blend(horse, mane, 0.008), point.y - 0.19, 0.01);
-        blend(horse, pedestal(dvec2(point.xz().length(), point.y)), 0.014)
+        let horse = carve(blend(horse, mane, 0.008), point.y - 0.17, 0.01);
+        blend(horse, pedestal(dvec2(point.xz().length(), point.y)), 0.022)
     }
 
     fn neck(&self, point: DVec3) -> f64 {
@@ -187,17 +197,13 @@ fn lock(index: u32) -> Stroke {
 
 /// The turned base. `point` is (radius, height).
 fn pedestal(point: DVec2) -> f64 {
-    let cove = carve(
-        slab(point, 0.222, [0.05, 0.19], 0.004),
-        point.distance(dvec2(0.232, 0.178)) - 0.062,
-        0.008,
-    );
-    [
-        slab(point, 0.262, [0.0, 0.036], 0.008),
-        slab(point, 0.256, [0.036, 0.104], 0.034),
-        slab(point, 0.196, [0.176, 0.208], 0.016),
-        slab(point, 0.2, [0.02, 0.06], 0.004),
-    ]
-    .into_iter()
-    .fold(cove, |base, moulding| blend(base, moulding, 0.006))
+    let foot = slab(point, 0.262, [0.0, 0.04], 0.013);
+    let cushion = slab(point, 0.25, [0.03, 0.106], 0.038);
+    let waist = slab(point, 0.158, [0.05, 0.19], 0.01);
+    let collar = slab(point, 0.196, [0.174, 0.21], 0.018);
+    blend(
+        blend(blend(cushion, waist, 0.06), collar, 0.016),
+        foot,
+        0.012,
+    )
 }

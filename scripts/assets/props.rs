@@ -11,18 +11,15 @@ pub fn knot() -> Model {
     const SIDES: usize = 16;
     let corner = |side: usize, step: usize| {
         let center = |angle: f64| {
-            let (round, wave) = (
-                DVec2::from_angle(2.0 * angle + PI / 2.0),
-                DVec2::from_angle(3.0 * angle),
-            );
-            (round * (2.0 + 0.95 * wave.x)).extend(1.05 * wave.y)
+            let lobes = DVec2::from_angle(-angle) + 2.0 * DVec2::from_angle(2.0 * angle);
+            lobes.perp().extend(1.1 * (3.0 * angle).sin())
         };
         let angle = TAU * (step % STEPS) as f64 / STEPS as f64;
         let ahead = (center(angle + 1e-4) - center(angle - 1e-4)).normalize();
         let across = DVec3::Z.cross(ahead).normalize();
         let round = DVec2::from_angle(TAU * (side % SIDES) as f64 / SIDES as f64);
         let normal = across * round.x + ahead.cross(across) * round.y;
-        (center(angle) + normal * 0.52, normal)
+        (center(angle) + normal * 0.56, normal)
     };
     let points = || (0..STEPS * SIDES).map(|index| corner(index % SIDES, index / SIDES).0);
     let low = points().fold(DVec3::INFINITY, DVec3::min);
