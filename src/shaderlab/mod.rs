@@ -1,6 +1,17 @@
 //! Unity's `.shader` files, turned into render state and SPIR-V.
 
+mod bindings;
+mod enums;
+mod fixed_function;
+mod hlsl;
+mod library;
+mod material;
+mod passes;
 mod program;
+mod render_state;
+mod report;
+mod spirv;
+mod syntax;
 mod uniforms;
 
 use std::collections::BTreeMap;
@@ -11,7 +22,9 @@ use glam::Vec4;
 pub use program::{Dimension, Sampling, ShaderProgram, SlotKind, TextureSlot};
 pub use uniforms::{DrawInputs, LightInput};
 
-use crate::error::{Diagnostic, Result};
+use self::material::Material;
+use self::report::{File, Place};
+use crate::error::Result;
 use crate::input::{Reader, Source};
 use crate::mesh::Texture;
 use crate::state::RenderState;
@@ -43,14 +56,35 @@ pub struct ShaderPass {
     pub program: Arc<ShaderProgram>,
 }
 
+/// What every step of loading one shader needs.
+struct Context<'a> {
+    reader: &'a mut Reader,
+    material: Material<'a>,
+    /// The file that the user named, for warnings that have no line.
+    shader: Place,
+    passes_built: usize,
+}
+
 /// Reads and compiles a shader. Overrides that it has no use for are ignored.
 pub fn load(
     reader: &mut Reader,
     source: &Source,
-    _overrides: &BTreeMap<String, Value>,
+    overrides: &BTreeMap<String, Value>,
 ) -> Result<Shader> {
-    reader.text(source)?;
-    Err(Diagnostic::new(source, "ShaderLab programs cannot be compiled yet").into())
+    let file = syntax::parse(&File::read(reader, source)?)?;
+    let mut context = Context {
+        reader,
+        material: Material::new(overrides),
+        shader: file.place.clone(),
+        passes_built: 0,
+    };
+    let built = passes::build(&mut context, &file, 0)?;
+    Ok(Shader {
+        name: file.name,
+        queue: built.queue,
+        passes: built.passes,
+        properties: context.material.into_names(),
+    })
 }
 
 /// Reads a queue such as `Geometry+1`, `transparent - 10` or `2450`.

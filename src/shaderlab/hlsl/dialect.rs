@@ -1,0 +1,148 @@
+//! Rewrites what Unity's compiler takes and glslang does not.
+
+use std::borrow::Cow;
+
+use super::token::{self, Token};
+
+/// `main` is kept for the entry point that we write.
+pub const USERS_MAIN: &str = "lab_UsersMain";
+
+/// Every precision is `float`, as on a desktop GPU, and a DirectX 9 sampler is just its texture.
+pub fn canonical(word: &str) -> Cow<'_, str> {
+    let precisions = ["fixed", "half", "min10float", "min16float", "double"];
+    if let Some(shape) = precisions.iter().find_map(|name| word.strip_prefix(name))
+        && dimensions(shape).is_some()
+    {
+        return format!("float{shape}").into();
+    }
+    let plain = word.strip_suffix("_half").or(word.strip_suffix("_float"));
+    Cow::Borrowed(match plain.unwrap_or(word) {
+        "sampler1D" | "sampler2D" | "samplerRECT" | "Texture2D" | "texture2D" => "Texture2D",
+        "sampler3D" | "Texture3D" => "Texture3D",
+        "samplerCUBE" | "TextureCube" => "TextureCube",
+        "Texture2DArray" => "Texture2DArray",
+        _ => word,
+    })
+}
+
+/// A scalar, vector or matrix type.
+#[derive(Clone, Copy, Debug)]
+pub struct Numeric {
+    pub scalar: &'static str,
+    /// `None` unless it is a matrix.
+    pub rows: Option<usize>,
+    pub width: usize,
+}
+
+impl Numeric {
+    pub fn of(word: &str) -> Option<Self> {
+        let word = canonical(word);
+        ["float", "int", "uint", "bool"]
+            .into_iter()
+            .find_map(|scalar| {
+                let (rows, width) = dimensions(word.strip_prefix(scalar)?)?;
+                Some(Self {
+                    scalar,
+                    rows,
+                    width,
+                })
+            })
+    }
+
+    /// The name of the type, or of a row of the matrix.
+    pub fn vector_name(self) -> String {
+        match self.width {
+            1 => self.scalar.into(),
+            width => format!("{}{width}", self.scalar),
+        }
+    }
+}
+
+fn dimensions(shape: &str) -> Option<(Option<usize>, usize)> {
+    let number = |digit: u8| usize::from(digit - b'0');
+    match *shape.as_bytes() {
+        [] => Some((None, 1)),
+        [width @ b'1'..=b'4'] => Some((None, number(width))),
+        [rows @ b'1'..=b'4', b'x', width @ b'1'..=b'4'] => {
+            Some((Some(number(rows)), number(width)))
+        }
+        _ => None,
+    }
+}
+
+pub fn rewrite(mut rest: &[Token]) -> Vec<Token> {
+    let mut output = Vec::with_capacity(rest.len());
+    while let [first, after @ ..] = rest {
+        let rewritten = unroll_hint(rest)
+            .or_else(|| matrix_swizzle(rest, output.last()))
+            .or_else(|| swizzled_literal(first))
+            .or_else(|| renamed(first, after.first()));
+        let (taken, text) = rewritten.unwrap_or((0, String::new()));
+        match token::generated(&text, &first.place) {
+            Ok(tokens) if taken > 0 => output.extend(tokens),
+            _ => output.push(first.clone()),
+        }
+        rest = &rest[taken.max(1)..];
+    }
+    output
+}
+
+/// How many tokens to take, and what to put in their place.
+type Rewrite = Option<(usize, String)>;
+
+/// The optimiser obeys `[unroll]` however long the loop is. Drivers unroll as they see fit.
+fn unroll_hint(tokens: &[Token]) -> Rewrite {
+    let [open, word, ..] = tokens else {
+        return None;
+    };
+    if !(open.is("[") && word.text.eq_ignore_ascii_case("unroll")) {
+        return None;
+    }
+    let near = &tokens[..tokens.len().min(64)];
+    let end = token::closing(near, 0)? + 1;
+    let loops = tokens.get(end)?.is_any(&["for", "while", "do", "["]);
+    loops.then(|| (end, String::new()))
+}
+
+/// glslang cannot read several elements of a matrix at once, as in `m._m03_m13_m23`.
+fn matrix_swizzle(tokens: &[Token], previous: Option<&Token>) -> Rewrite {
+    let [matrix, dot, swizzle, next, ..] = tokens else {
+        return None;
+    };
+    let assigned = next.is_any(&["=", "+=", "-=", "*=", "/="]);
+    if !matrix.is_name() || !dot.is(".") || assigned || previous.is_some_and(|t| t.is(".")) {
+        return None;
+    }
+    let element = |name: &str| {
+        let (row, column) = match *name.as_bytes() {
+            [b'm', row @ b'0'..=b'3', column @ b'0'..=b'3'] => (row - b'0', column - b'0'),
+            [row @ b'1'..=b'4', column @ b'1'..=b'4'] => (row - b'1', column - b'1'),
+            _ => return None,
+        };
+        Some(format!("{}[{row}][{column}]", matrix.text))
+    };
+    let names = swizzle.text.strip_prefix('_')?.split('_');
+    let elements: Vec<_> = names.map(element).collect::<Option<_>>()?;
+    let text = format!("float{}({})", elements.len(), elements.join(", "));
+    (2..=4).contains(&elements.len()).then_some((3, text))
+}
+
+/// As in `0.5.xxx`.
+fn swizzled_literal(token: &Token) -> Rewrite {
+    let (number, swizzle) = token.text.rsplit_once('.').filter(|_| token.is_number())?;
+    let swizzles = !swizzle.is_empty() && swizzle.chars().all(|c| "xr".contains(c));
+    swizzles.then(|| (1, format!("({number}).{swizzle}")))
+}
+
+fn renamed(token: &Token, next: Option<&Token>) -> Rewrite {
+    let name = match &*token.text {
+        "main" => USERS_MAIN,
+        // `sampler` is DirectX 9's texture, and DirectX 10's sampler state.
+        "sampler" if !next?.text.to_ascii_lowercase().contains("sampler") => "Texture2D",
+        // Ordinary names to Unity, and keywords to glslang.
+        "layout" => "lab_layout",
+        "this" => "lab_this",
+        _ => return None,
+    };
+    Some((1, name.into()))
+}

@@ -1,0 +1,88 @@
+//! Runs shaderc's HLSL front end on one stage.
+
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
+
+use shaderc::{CompileOptions, Compiler, EnvVersion, ShaderKind, SourceLanguage, TargetEnv};
+
+use super::listing::{Listing, UNIFORM_PREFIX};
+use crate::error::Error;
+use crate::shaderlab::report::{Fault, Outcome, Place};
+
+const FILE_NAME: &str = "stage";
+/// glslang recurses once for each operator of an expression, and for each `else if`.
+const STACK_SIZE: usize = 512 << 20;
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// Errors that have no line of the user's are put down to `program`.
+pub fn compile(listing: &Listing, kind: ShaderKind, program: &Place) -> Outcome<Vec<u32>> {
+    let (sender, receiver) = mpsc::channel();
+    let text = listing.text.clone();
+    thread::Builder::new()
+        .stack_size(STACK_SIZE)
+        .spawn(move || drop(sender.send(run(&text, kind))))
+        .map_err(|cause| Error::Unavailable(format!("cannot start the HLSL compiler: {cause}")))?;
+    match receiver.recv_timeout(PATIENCE) {
+        Ok(Ok(words)) => Ok(words),
+        Ok(Err(shaderc::Error::CompilationError(_, log))) => {
+            Err(first_error(&log, listing, program))
+        }
+        Ok(Err(other)) => Err(first_error(&other.to_string(), listing, program)),
+        Err(_) => Err(program.fault("the compiler did not finish this program")),
+    }
+}
+
+fn run(text: &str, kind: ShaderKind) -> shaderc::Result<Vec<u32>> {
+    let mut options = CompileOptions::new()?;
+    options.set_source_language(SourceLanguage::HLSL);
+    options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_1 as u32);
+    options.set_auto_bind_uniforms(true);
+    // As in Direct3D, `saturate` turns NaN into 0. Many shaders lean on that.
+    options.set_nan_clamp(true);
+    options.set_suppress_warnings();
+    let artifact =
+        Compiler::new()?.compile_into_spirv(text, kind, FILE_NAME, "main", Some(&options))?;
+    Ok(artifact.as_binary().to_vec())
+}
+
+/// What follows the first error is glslang losing its way.
+fn first_error(log: &str, listing: &Listing, program: &Place) -> Fault {
+    let located = log.lines().find_map(|line| {
+        let (number, message) = line
+            .strip_prefix(FILE_NAME)?
+            .strip_prefix(':')?
+            .split_once(": error:")?;
+        Some((listing.place_of(number.parse().ok()?)?, message))
+    });
+    match located {
+        Some((place, message)) if !place.file.built_in => place.fault(plain(message)),
+        Some((place, message)) => program.fault(format!(
+            "{} (in {}, line {})",
+            plain(message),
+            place.file.source,
+            place.line
+        )),
+        None => program.fault(format!(
+            "cannot be compiled: {}",
+            plain(log.lines().next().unwrap_or(""))
+        )),
+    }
+}
+
+/// glslang writes `'subject' : complaint`, and the subject may be empty.
+fn plain(message: &str) -> String {
+    let message = message
+        .trim()
+        .replace(UNIFORM_PREFIX, "")
+        .replace("lab_tex", "tex");
+    match message
+        .strip_prefix('\'')
+        .and_then(|rest| rest.split_once("' : "))
+    {
+        Some(("", complaint)) => complaint.into(),
+        Some((subject, "Expected")) => format!("expected {subject}"),
+        Some((subject, complaint)) => format!("`{subject}`: {complaint}"),
+        None => message,
+    }
+}

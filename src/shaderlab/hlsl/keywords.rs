@@ -1,0 +1,78 @@
+//! Picks the one variant of a program that the material asks for.
+
+use std::collections::BTreeSet;
+
+use super::preprocess::Pragma;
+use crate::shaderlab::material::Material;
+use crate::shaderlab::report::Outcome;
+
+/// What a pipeline would turn on for a scene like ours.
+const PIPELINE_KEYWORDS: [&str; 1] = ["_ADDITIONAL_LIGHTS"];
+
+/// The macros to define, given the pragmas that declare keywords.
+pub fn choose(pragmas: &[Pragma], material: &mut Material) -> Outcome<BTreeSet<String>> {
+    let enabled = material.enabled_keywords()?;
+    let mut chosen = BTreeSet::new();
+    for pragma in pragmas {
+        let Some(is_feature) = declares_keywords(&pragma.name) else {
+            continue;
+        };
+        let (mut forced, mut wanted) = (None, None);
+        let mut allowed = Vec::new();
+        for keyword in &pragma.arguments {
+            let setting = match is_blank(keyword) {
+                true => None,
+                false => material.keyword_override(keyword, &pragma.place)?,
+            };
+            match setting {
+                Some(false) => continue,
+                Some(true) => forced = forced.or(Some(keyword)),
+                None if enabled.contains(keyword) || PIPELINE_KEYWORDS.contains(&&**keyword) => {
+                    wanted = wanted.or(Some(keyword));
+                }
+                None => {}
+            }
+            allowed.push(keyword);
+        }
+        // A lone shader_feature has an unwritten variant with the keyword off.
+        let optional = is_feature && pragma.arguments.len() == 1;
+        let default = allowed.first().copied().filter(|_| !optional);
+        chosen.extend(
+            forced
+                .or(wanted)
+                .or(default)
+                .filter(|k| !is_blank(k))
+                .cloned(),
+        );
+    }
+    Ok(chosen)
+}
+
+/// `Some(true)` for the forms whose keywords may all be off.
+fn declares_keywords(pragma: &str) -> Option<bool> {
+    let stages = ["_vertex", "_fragment"];
+    let name = stages
+        .iter()
+        .find_map(|stage| pragma.strip_suffix(stage))
+        .unwrap_or(pragma);
+    match name.strip_suffix("_local").unwrap_or(name) {
+        "shader_feature" | "dynamic_branch" => Some(true),
+        "multi_compile" => Some(false),
+        _ => None,
+    }
+}
+
+/// Keywords that the program tests with a plain `if` need a value when they are off, too.
+pub fn dynamic(pragmas: &[Pragma]) -> BTreeSet<&str> {
+    let sets = pragmas
+        .iter()
+        .filter(|pragma| declares_keywords(&pragma.name).is_some());
+    let keywords = sets
+        .flat_map(|pragma| &pragma.arguments)
+        .map(String::as_str);
+    keywords.filter(|keyword| !is_blank(keyword)).collect()
+}
+
+fn is_blank(keyword: &str) -> bool {
+    keyword.bytes().all(|byte| byte == b'_')
+}

@@ -1,0 +1,100 @@
+//! The HLSL of one stage as glslang gets it, with the way back to the user's lines.
+
+use super::dialect::{Numeric, canonical};
+use super::items::{Declaration, Item, Kind};
+use super::token::Token;
+use crate::shaderlab::material::Material;
+use crate::shaderlab::report::{Outcome, Place};
+
+/// Comes before the name of a uniform whose own name is given to a copy.
+pub const UNIFORM_PREFIX: &str = "lab_Uniform_";
+
+#[derive(Default)]
+pub struct Listing {
+    pub text: String,
+    /// Where each line came from.
+    places: Vec<Place>,
+}
+
+impl Listing {
+    pub fn place_of(&self, line: usize) -> Option<&Place> {
+        self.places.get(line.checked_sub(1)?).or(self.places.last())
+    }
+
+    fn word(&mut self, word: &str, place: &Place) {
+        if self.places.last() != Some(place) {
+            self.text.extend(self.places.last().map(|_| '\n'));
+            self.places.push(place.clone());
+        }
+        self.text.push_str(&canonical(word));
+        self.text.push(' ');
+    }
+
+    pub fn tokens(&mut self, tokens: &[Token]) {
+        for token in tokens {
+            self.word(&token.text, &token.place);
+        }
+    }
+
+    pub fn item(&mut self, item: &Item, material: &mut Material) -> Outcome<()> {
+        match &item.kind {
+            Kind::Variable(declaration) => self.variable(item, declaration, material)?,
+            _ => self.tokens(&item.tokens),
+        }
+        Ok(())
+    }
+
+    fn variable(
+        &mut self,
+        item: &Item,
+        variable: &Declaration,
+        material: &mut Material,
+    ) -> Outcome<()> {
+        let (name, place) = (&*item.name, &variable.name.place);
+        let type_name = canonical(&variable.type_name);
+        let (dimensions, initializer) = item.tokens[1..].split_at(variable.dimensions.len());
+        let is_resource = is_resource(&type_name);
+        if is_unsupported(&type_name) || is_resource && !dimensions.is_empty() {
+            let array = if dimensions.is_empty() {
+                ""
+            } else {
+                "an array of "
+            };
+            return Err(place.refuses(format!("{name}, {array}{},", variable.type_name)));
+        }
+        let keeps_value = !is_resource && !initializer.is_empty() && !material.has(name);
+        if variable.is("static") || keeps_value {
+            let constant = if variable.is("const") { "const" } else { "" };
+            self.word(&format!("static {constant} {type_name} {name}"), place);
+            self.tokens(&item.tokens[1..]);
+        } else if dimensions.is_empty() && Numeric::of(&type_name).is_some() {
+            // Unity lets a program assign to a uniform, so the program gets a copy.
+            let uniform = format!("{UNIFORM_PREFIX}{name}");
+            self.word(
+                &format!("{type_name} {uniform}; static {type_name} {name} = {uniform}"),
+                place,
+            );
+        } else {
+            self.word(&format!("{type_name} {name}"), place);
+            self.tokens(dimensions);
+        }
+        self.word(";", place);
+        Ok(())
+    }
+}
+
+fn is_resource(type_name: &str) -> bool {
+    ["Texture", "Sampler", "sampler"]
+        .iter()
+        .any(|start| type_name.starts_with(start))
+}
+
+/// Resources that only a script could fill.
+fn is_unsupported(type_name: &str) -> bool {
+    const TYPES: &str = "Buffer StructuredBuffer ByteAddressBuffer AppendStructuredBuffer \
+        ConsumeStructuredBuffer ConstantBuffer RWBuffer RWStructuredBuffer RWByteAddressBuffer \
+        RWTexture1D RWTexture2D RWTexture2DArray RWTexture3D Texture1D Texture1DArray Texture2DMS \
+        Texture2DMSArray TextureCubeArray SamplerComparisonState";
+    let template = type_name.split(' ').next();
+    TYPES.split_whitespace().any(|name| Some(name) == template)
+}

@@ -1,0 +1,167 @@
+//! A program with its headers, from which each stage takes only what it uses.
+//!
+//! That keeps compiling quick, and lets an author use any name that our headers use too.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::items::{self, Declaration, Function, Item, Kind};
+use super::token::Token;
+use super::{dialect, limits};
+use crate::shaderlab::report::Outcome;
+
+pub struct Unit {
+    items: Vec<Item>,
+    by_name: FxHashMap<Rc<str>, Vec<usize>>,
+}
+
+impl Unit {
+    pub fn new(tokens: &[Token]) -> Outcome<Self> {
+        limits::check_tokens(tokens)?;
+        let mut unit = Self::of(items::split(&dialect::rewrite(tokens))?);
+        let (dropped, renamed) = unit.settle_clashes();
+        let mut items = Vec::new();
+        for (index, mut item) in unit.items.into_iter().enumerate() {
+            if item.is_built_in() && !renamed.is_empty() {
+                step_aside(&mut item, &renamed);
+            }
+            items.extend((!dropped.contains(&index)).then_some(item));
+        }
+        Ok(Self::of(items))
+    }
+
+    fn of(items: Vec<Item>) -> Self {
+        let mut by_name = FxHashMap::<_, Vec<_>>::default();
+        for (index, item) in items.iter().enumerate() {
+            by_name.entry(item.name.clone()).or_default().push(index);
+        }
+        Self { items, by_name }
+    }
+
+    /// Finds the items to drop, and the names that our headers must give up.
+    fn settle_clashes(&mut self) -> (FxHashSet<usize>, FxHashSet<Rc<str>>) {
+        let (mut dropped, mut renamed) = (FxHashSet::default(), FxHashSet::default());
+        for (name, indices) in &self.by_name {
+            let near = &indices[..indices.len().min(limits::MOST_OVERLOADS)];
+            let pairs = near.iter().flat_map(|a| near.iter().map(move |b| (*a, *b)));
+            for (first, second) in pairs.filter(|(first, second)| first < second) {
+                let (before, after) = self.items.split_at_mut(second);
+                match clash(&mut before[first], &after[0]) {
+                    Clash::None => {}
+                    Clash::DropSecond => drop(dropped.insert(second)),
+                    Clash::RenameOurs => drop(renamed.insert(name.clone())),
+                }
+            }
+        }
+        (dropped, renamed)
+    }
+
+    fn named(&self, name: &str) -> impl Iterator<Item = &Item> {
+        let indices = self.by_name.get(name).into_iter().flatten();
+        indices.map(|index| &self.items[*index])
+    }
+
+    pub fn declares(&self, name: &str) -> bool {
+        self.by_name.contains_key(name)
+    }
+
+    pub fn functions(&self, name: &str) -> impl Iterator<Item = &Function> {
+        self.named(name).filter_map(|item| match &item.kind {
+            Kind::Function(function) => Some(function),
+            _ => None,
+        })
+    }
+
+    pub fn fields(&self, name: &str) -> Option<&[Declaration]> {
+        self.named(self.resolve(name))
+            .find_map(|item| match &item.kind {
+                Kind::Struct(fields) => Some(&fields[..]),
+                _ => None,
+            })
+    }
+
+    /// The type that a typedef stands for, or else the name itself.
+    pub fn resolve<'a>(&'a self, name: &'a str) -> &'a str {
+        match self.named(name).next().map(|item| &item.kind) {
+            Some(Kind::Typedef(original)) => original,
+            _ => name,
+        }
+    }
+
+    /// The items that these names need, directly or not, in their order in the program.
+    pub fn used_by<'a>(&'a self, roots: impl IntoIterator<Item = &'a str>) -> Vec<&'a Item> {
+        // Items that were not understood have no name.
+        let mut waiting: Vec<&str> = roots.into_iter().chain([""]).collect();
+        let mut seen = FxHashSet::default();
+        let mut used = Vec::new();
+        while let Some(name) = waiting.pop() {
+            if let Some(indices) = self.by_name.get(name).filter(|_| seen.insert(name)) {
+                used.extend(indices);
+                waiting.extend(self.named(name).flat_map(|item| mentions(&item.tokens)));
+            }
+        }
+        used.sort_unstable();
+        used.into_iter()
+            .map(|index: usize| &self.items[index])
+            .collect()
+    }
+}
+
+/// The names in the tokens, other than those of fields.
+pub fn mentions(tokens: &[Token]) -> impl Iterator<Item = &str> {
+    let is_field = |index: usize| index > 0 && tokens[index - 1].is(".");
+    let names = tokens
+        .iter()
+        .enumerate()
+        .filter(move |(index, t)| t.is_name() && !is_field(*index));
+    names.map(|(_, token)| &*token.text)
+}
+
+enum Clash {
+    None,
+    DropSecond,
+    RenameOurs,
+}
+
+fn clash(first: &mut Item, second: &Item) -> Clash {
+    let ours = [first.is_built_in(), second.is_built_in()];
+    let one_is_ours = ours[0] != ours[1];
+    match (&mut first.kind, &second.kind) {
+        (Kind::Function(a), Kind::Function(b)) if a.signature() == b.signature() => {
+            let mut pairs = a.parameters.iter().zip(&b.parameters);
+            match pairs.any(|(a, b)| a.type_name != b.type_name) {
+                _ if one_is_ours => Clash::RenameOurs,
+                // Overloads for `half` and `float` are one function here.
+                true => Clash::DropSecond,
+                false => Clash::None,
+            }
+        }
+        (Kind::Function(_) | Kind::Prototype, Kind::Function(_) | Kind::Prototype) => Clash::None,
+        // The author declares one of Unity's variables, as one must where no header does.
+        (Kind::Variable(a), Kind::Variable(b))
+            if ours[0] && (ours[1] || !b.is("static") && b.initializer.is_empty()) =>
+        {
+            if b.dimensions.is_empty() {
+                a.type_name.clone_from(&b.type_name);
+            }
+            Clash::DropSecond
+        }
+        _ if one_is_ours => Clash::RenameOurs,
+        _ => Clash::None,
+    }
+}
+
+fn step_aside(item: &mut Item, names: &FxHashSet<Rc<str>>) {
+    let aside = |name: &str| Rc::from(format!("lab_Own{name}"));
+    let mut is_field = false;
+    for token in &mut item.tokens {
+        if !is_field && names.contains(&token.text) {
+            token.text = aside(&token.text);
+        }
+        is_field = token.is(".");
+    }
+    if names.contains(&item.name) {
+        item.name = aside(&item.name);
+    }
+}
