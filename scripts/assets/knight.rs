@@ -8,7 +8,7 @@ use crate::model::{Corner, Model};
 use crate::simplify::simplify;
 use crate::surface::march;
 
-const TRIANGLES: usize = 15_000;
+const TRIANGLES: usize = 16_000;
 const CELL: f64 = 0.0048;
 
 /// From the chest to the poll.
@@ -36,7 +36,7 @@ pub fn model() -> Model {
     for triangle in &surface.triangles {
         let [a, b, c] = triangle.map(|vertex| surface.positions[vertex]);
         for &vertex in triangle {
-            let inside = surface.positions[vertex].lerp((a + b + c) / 3.0, 0.4);
+            let inside = surface.positions[vertex].lerp((a + b + c) / 3.0, 0.2);
             normals[vertex] += normal_at(&inside) * (b - a).cross(c - a).length().sqrt();
         }
     }
@@ -198,12 +198,12 @@ fn lock(index: u32) -> Stroke {
 /// The turned base. `point` is (radius, height).
 fn pedestal(point: DVec2) -> f64 {
     let foot = slab(point, 0.262, [0.0, 0.04], 0.013);
-    let cushion = slab(point, 0.25, [0.03, 0.106], 0.038);
+    let cushion = slab(point, 0.25, [0.026, 0.106], 0.04);
     let waist = slab(point, 0.158, [0.05, 0.19], 0.01);
     let collar = slab(point, 0.196, [0.174, 0.21], 0.018);
     blend(
-        blend(blend(cushion, waist, 0.06), collar, 0.016),
+        blend(blend(cushion, waist, 0.06), collar, 0.022),
         foot,
-        0.012,
+        0.024,
     )
 }

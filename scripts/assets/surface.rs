@@ -20,7 +20,29 @@ pub fn march(distance: &impl Fn(DVec3) -> f64, origin: DVec3, cell: f64, cells: 
         surface: Surface::default(),
     };
     marcher.block(IVec3::ZERO, cells);
+    marcher.surface.remove_bubbles();
     marcher.surface
+}
+
+impl Surface {
+    /// Keeps only the outer skin: blending leaves small hollows where several parts meet.
+    fn remove_bubbles(&mut self) {
+        let height = |&vertex: &usize| self.positions[vertex].y;
+        let top = (0..self.positions.len()).max_by(|a, b| height(a).total_cmp(&height(b)));
+        let mut next = vec![Vec::new(); self.positions.len()];
+        for &[a, b, c] in &self.triangles {
+            [(a, b), (b, c), (c, a)]
+                .into_iter()
+                .for_each(|(from, to)| next[from].push(to));
+        }
+        // A vertex's neighbours are taken when it is reached.
+        let mut pending = Vec::from_iter(top);
+        while let Some(vertex) = pending.pop() {
+            pending.append(&mut next[vertex]);
+        }
+        self.triangles
+            .retain(|triangle| next[triangle[0]].is_empty());
+    }
 }
 
 struct Marcher<'a, F> {

@@ -1,40 +1,28 @@
 //! The one place that reads users' files and the embedded ones.
 
-use std::fmt;
-use std::path::{Path, PathBuf};
+mod decode;
+mod source;
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::Path;
 
 use include_dir::{Dir, include_dir};
+
+pub use decode::{decode, normalize};
+pub use source::Source;
 
 use crate::error::{Diagnostic, Result};
 
 /// The demos, with their models, textures and shaders.
 pub static ASSETS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets");
 
-/// Where a file is.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Source {
-    Disk(PathBuf),
-    /// A path inside [`ASSETS`].
-    Embedded(PathBuf),
-}
-
-impl Source {
-    /// The file that this one means by `name`.
-    pub fn sibling(&self, name: &str) -> Self {
-        let beside = |path: &Path| path.parent().unwrap_or(Path::new("")).join(name);
-        match self {
-            Self::Disk(path) => Self::Disk(beside(path)),
-            Self::Embedded(path) => Self::Embedded(beside(path)),
-        }
-    }
-}
-
-impl fmt::Display for Source {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self::Disk(path) | Self::Embedded(path)) = self;
-        path.display().fmt(f)
-    }
-}
+pub const MIB: u64 = 1 << 20;
+/// Of a scene, a shader or a material library.
+const MAX_TEXT_BYTES: u64 = 64 * MIB;
+/// Of an image.
+const MAX_BINARY_BYTES: u64 = 512 * MIB;
+const MAX_WARNINGS: usize = 200;
 
 /// Reads the files of one scene, and keeps what was read and what was worth a warning.
 #[derive(Debug, Default)]
@@ -46,28 +34,92 @@ pub struct Reader {
 
 impl Reader {
     pub fn bytes(&mut self, source: &Source) -> Result<Vec<u8>> {
+        self.bytes_up_to(source, MAX_BINARY_BYTES)
+    }
+
+    /// A file of more than `limit` bytes is refused unread.
+    fn bytes_up_to(&mut self, source: &Source, limit: u64) -> Result<Vec<u8>> {
         if !self.files.contains(source) {
             self.files.push(source.clone());
         }
         let bytes = match source {
-            Source::Disk(path) => std::fs::read(path),
+            Source::Disk(path) => read_file(path, limit),
             Source::Embedded(path) => ASSETS
                 .get_file(path)
                 .map(|file| file.contents().to_vec())
-                .ok_or(std::io::ErrorKind::NotFound.into()),
+                .ok_or(io::ErrorKind::NotFound.into()),
         };
-        bytes.map_err(|cause| Diagnostic::new(source, format!("cannot be read: {cause}")).into())
+        bytes.map_err(|cause| {
+            let cause = match cause.kind() {
+                io::ErrorKind::NotFound => "there is no such file".to_owned(),
+                _ => cause.to_string(),
+            };
+            Diagnostic::new(source, format!("cannot be read: {cause}")).into()
+        })
     }
 
-    /// The file's text, with `\n` for every line end.
+    /// The file's text in any encoding that [`decode`] knows, with `\n` for every line end.
     pub fn text(&mut self, source: &Source) -> Result<String> {
-        Ok(String::from_utf8_lossy(&self.bytes(source)?).replace("\r\n", "\n"))
+        self.text_up_to(source, MAX_TEXT_BYTES)
+    }
+
+    pub fn text_up_to(&mut self, source: &Source, limit: u64) -> Result<String> {
+        decode(self.bytes_up_to(source, limit)?)
+            .map_err(|cause| Diagnostic::new(source, cause).into())
     }
 
     /// Keeps a warning, once.
-    pub fn warn(&mut self, warning: Diagnostic) {
-        if !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
+    pub fn warn(&mut self, mut warning: Diagnostic) {
+        if self.warnings.len() > MAX_WARNINGS || self.warnings.contains(&warning) {
+            return;
         }
+        if self.warnings.len() == MAX_WARNINGS {
+            let message = format!("warnings after the first {MAX_WARNINGS} are not shown");
+            warning = Diagnostic::new(warning.file, message);
+        }
+        self.warnings.push(warning);
     }
 }
+
+/// Asks for `bytes` of memory and gives them back. Libraries abort when an allocation fails, so
+/// this goes before any large job that is handed to one.
+pub fn ensure_memory(bytes: u64) -> Result<(), String> {
+    let mut room = Vec::<u8>::new();
+    let granted = room.try_reserve_exact(bytes.try_into().unwrap_or(usize::MAX));
+    // An allocation that is never used may be optimised away.
+    std::hint::black_box(&room);
+    granted.map_err(|_| {
+        format!(
+            "not enough memory: it needs about {} MiB more",
+            bytes.div_ceil(MIB)
+        )
+    })
+}
+
+fn read_file(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    // Looked at before it is opened, since opening a pipe waits for a writer.
+    let metadata = fs::metadata(path)?;
+    let too_large = || {
+        io::Error::other(format!(
+            "it is larger than the limit of {} MiB",
+            limit / MIB
+        ))
+    };
+    if metadata.is_dir() {
+        return Err(io::Error::other("it is a folder"));
+    } else if !metadata.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    } else if metadata.len() > limit {
+        return Err(too_large());
+    }
+    ensure_memory(metadata.len()).map_err(io::Error::other)?;
+    let mut bytes = Vec::with_capacity(metadata.len() as usize);
+    File::open(path)?.take(limit + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > limit {
+        return Err(too_large());
+    }
+    Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests;

@@ -91,3 +91,6 @@ impl Mesh {
         self.topology().plane
     }
 }
+
+#[cfg(test)]
+mod topology_tests;

@@ -1,29 +1,65 @@
 //! Images for surfaces.
 
+use std::io::Cursor;
+use std::path::Path;
+
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits, RgbaImage};
+
 use crate::error::{Diagnostic, Result};
-use crate::input::{Reader, Source};
+use crate::input::{Reader, Source, ensure_memory};
+
+const MAX_IMAGE_SIDE: u32 = 16_384;
 
 #[derive(Debug)]
 pub struct Texture {
     pub name: String,
     /// Display values, with the bottom row first so that texture coordinates need no flip.
-    pub pixels: image::RgbaImage,
+    pub pixels: RgbaImage,
 }
 
 impl Texture {
     pub fn load(reader: &mut Reader, source: &Source) -> Result<Self> {
-        let image = image::load_from_memory(&reader.bytes(source)?)
-            .map_err(|cause| Diagnostic::new(source, cause.to_string()))?;
-        Ok(Self {
-            name: source.to_string(),
-            pixels: image.flipv().into_rgba8(),
-        })
+        let name = source.to_string();
+        let bytes = reader.bytes(source)?;
+        let mut pixels =
+            decode(&bytes, Path::new(&name)).map_err(|cause| Diagnostic::new(source, cause))?;
+        image::imageops::flip_vertical_in_place(&mut pixels);
+        Ok(Self { name, pixels })
     }
 
     pub fn solid(name: &str, color: [u8; 4]) -> Self {
         Self {
             name: name.to_owned(),
-            pixels: image::RgbaImage::from_pixel(1, 1, color.into()),
+            pixels: RgbaImage::from_pixel(1, 1, color.into()),
         }
     }
 }
+
+fn decode(bytes: &[u8], name: &Path) -> Result<RgbaImage, String> {
+    // The content knows better than the name, except for TGA, which has no signature.
+    let format = image::guess_format(bytes)
+        .or_else(|_| ImageFormat::from_path(name))
+        .ok()
+        .filter(ImageFormat::reading_enabled)
+        .ok_or("is not a PNG, JPEG, TGA, BMP or GIF image")?;
+    let damaged = |cause: ImageError| format!("cannot be read as an image: {cause}");
+    let mut decoder = ImageReader::with_format(Cursor::new(bytes), format)
+        .into_decoder()
+        .map_err(damaged)?;
+
+    let (width, height) = decoder.dimensions();
+    if width.min(height) == 0 || width.max(height) > MAX_IMAGE_SIDE {
+        return Err(format!(
+            "is {width}x{height} pixels, and each side must be from 1 to {MAX_IMAGE_SIDE}"
+        ));
+    }
+    // The decoder's own buffers, the decoded image, and the same as RGBA.
+    ensure_memory(2 * decoder.total_bytes() + 4 * u64::from(width * height))?;
+    decoder.set_limits(Limits::no_limits()).map_err(damaged)?;
+    Ok(DynamicImage::from_decoder(decoder)
+        .map_err(damaged)?
+        .into_rgba8())
+}
+
+#[cfg(test)]
+mod tests;

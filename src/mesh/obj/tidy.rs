@@ -1,0 +1,272 @@
+//! One pass over an OBJ file that leaves tobj nothing to refuse or misread.
+//!
+//! tobj's errors name no line, so every fault is found here. Sound lines go to it untouched.
+//! Materials and smoothing groups are noted by the number of the face where they start: tobj keeps
+//! the order of faces, and would otherwise make a mesh of its own for each change.
+
+use rustc_hash::FxHashMap;
+
+use super::faces::Faces;
+use super::placement::Frame;
+use super::statement::{Statement, statements, words};
+use super::vertices::{KINDS, Vertices};
+use super::{MAX_LIBRARIES, MAX_MATERIALS, MAX_TANGLED_CORNERS, rope};
+use crate::error::{Diagnostic, Result};
+use crate::input::{MIB, Reader, Source};
+
+/// How a face shares normals with its neighbours, where the file gives none.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Smoothing {
+    /// The file does not say.
+    #[default]
+    ByAngle,
+    Flat,
+    Group(u32),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Style {
+    /// Counted from 1 in [`Notes::materials`]; 0 is none.
+    pub material: u16,
+    pub smoothing: Smoothing,
+}
+
+/// A name, and where the file first gives it.
+pub struct Mention {
+    pub name: String,
+    pub place: Diagnostic,
+}
+
+/// What the file says besides its geometry.
+#[derive(Default)]
+pub struct Notes {
+    pub libraries: Vec<Mention>,
+    pub materials: Vec<Mention>,
+    /// Each with the number of its first face, in order.
+    pub styles: Vec<(usize, Style)>,
+    /// The faults to report if these faces turn out to be tangled.
+    pub large_faces: FxHashMap<usize, Diagnostic>,
+    pub triangles: usize,
+}
+
+pub struct Tidy<'a> {
+    source: &'a Source,
+    vertices: Vertices<'a>,
+    faces: Faces<'a>,
+    notes: Notes,
+    style: Style,
+    material_numbers: FxHashMap<String, u16>,
+    /// The first line of each kind that is left out, and how many there are.
+    skipped: Vec<(Skipped, Diagnostic, usize)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Skipped {
+    NotSurface,
+    FreeForm,
+    Attribute(usize),
+    Unknown,
+}
+
+impl Skipped {
+    fn message(self) -> String {
+        match self {
+            Self::NotSurface => "points and lines are not drawn".to_owned(),
+            Self::FreeForm => "free-form curves and surfaces are not drawn".to_owned(),
+            Self::Attribute(kind) => format!("this {} is not valid, and is ignored", KINDS[kind]),
+            Self::Unknown => "this is not an OBJ statement, and is ignored".to_owned(),
+        }
+    }
+}
+
+impl<'a> Tidy<'a> {
+    pub fn new(reader: &mut Reader, source: &'a Source, text: &'a str) -> Result<Self> {
+        let mut tidy = Self {
+            source,
+            vertices: Vertices::new(text),
+            faces: Faces::new(text),
+            notes: Notes::default(),
+            style: Style::default(),
+            material_numbers: FxHashMap::default(),
+            skipped: Vec::new(),
+        };
+        for statement in statements(text) {
+            tidy.read(&statement)
+                .map_err(|cause| statement.says(source, cause))?;
+        }
+        if let Some((line, cause)) = tidy.faces.first_out_of_range(tidy.vertices.counts) {
+            let quote = text.lines().nth(line - 1).unwrap_or_default();
+            return Err(Diagnostic::new(source, cause).at_line(line, quote).into());
+        }
+        if tidy.faces.count == 0 {
+            return Err(tidy.no_faces().into());
+        }
+        for (_, mut warning, count) in tidy.skipped.drain(..) {
+            if count > 1 {
+                warning.message += &format!(" ({count} such lines)");
+            }
+            reader.warn(warning);
+        }
+        tidy.vertices.finish();
+        tidy.notes.triangles = tidy.faces.triangles;
+        Ok(tidy)
+    }
+
+    /// A generous estimate of what the rest of loading needs.
+    pub fn memory_to_load(&self) -> u64 {
+        let vertices: usize = self.vertices.counts.iter().sum();
+        let in_polygons = self.faces.triangles - self.faces.count;
+        MIB + 240 * self.faces.triangles as u64 + 160 * in_polygons as u64 + 48 * vertices as u64
+    }
+
+    pub fn parse(&self) -> Result<Vec<tobj::Mesh>, String> {
+        let options = tobj::LoadOptions {
+            single_index: true,
+            ..Default::default()
+        };
+        let ropes = [
+            &self.vertices.positions,
+            &self.vertices.attributes,
+            &self.faces.text,
+        ];
+        let (models, _) =
+            tobj::load_obj_buf(
+                &mut rope::read(&ropes),
+                &options,
+                |_| Ok(Default::default()),
+            )
+            .map_err(|cause| format!("cannot be parsed: {cause}"))?;
+        Ok(models.into_iter().map(|model| model.mesh).collect())
+    }
+
+    /// Moves the model to where single precision holds it well, and tells where that is.
+    pub fn reframe(&mut self) -> Frame {
+        self.vertices.reframe(self.faces.anchor)
+    }
+
+    pub fn into_notes(self) -> Notes {
+        self.notes
+    }
+
+    fn read(&mut self, statement: &Statement) -> Result<(), String> {
+        let (keyword, rest) = statement.split();
+        match &*keyword {
+            "v" => self.vertices.position(statement, rest)?,
+            "vt" => self.attribute(1, statement, rest)?,
+            "vn" => self.attribute(2, statement, rest)?,
+            "f" | "fo" => self.face(statement, rest)?,
+            "s" => self.style.smoothing = smoothing(rest),
+            "usemtl" => self.style.material = self.material(statement, rest)?,
+            "mtllib" => self.library(statement, rest)?,
+            "l" | "p" => self.skip(Skipped::NotSurface, statement),
+            "curv" | "curv2" | "surf" => self.skip(Skipped::FreeForm, statement),
+            keyword if has_no_effect(keyword) => {}
+            _ => self.skip(Skipped::Unknown, statement),
+        }
+        Ok(())
+    }
+
+    fn attribute(&mut self, kind: usize, statement: &Statement, rest: &str) -> Result<(), String> {
+        if !self.vertices.attribute(kind, statement, rest)? {
+            self.skip(Skipped::Attribute(kind), statement);
+        }
+        Ok(())
+    }
+
+    fn face(&mut self, statement: &Statement, rest: &str) -> Result<(), String> {
+        let number = self.faces.count;
+        let corners = self.faces.add(statement, rest, self.vertices.counts)?;
+        if corners < 3 {
+            self.skip(Skipped::NotSurface, statement);
+        } else if self
+            .notes
+            .styles
+            .last()
+            .is_none_or(|last| last.1 != self.style)
+        {
+            self.notes.styles.push((number, self.style));
+        }
+        if corners > MAX_TANGLED_CORNERS {
+            let cause = format!(
+                "this face touches or crosses itself and has {corners} corners, \
+                 and the limit for such a face is {MAX_TANGLED_CORNERS}"
+            );
+            self.notes
+                .large_faces
+                .insert(number, statement.says(self.source, cause));
+        }
+        Ok(())
+    }
+
+    fn material(&mut self, statement: &Statement, name: &str) -> Result<u16, String> {
+        if let Some(&number) = self.material_numbers.get(name) {
+            return Ok(number);
+        } else if self.notes.materials.len() == MAX_MATERIALS {
+            return Err(format!(
+                "this material is past the limit of {MAX_MATERIALS}"
+            ));
+        }
+        self.notes.materials.push(self.mention(statement, name));
+        let number = self.notes.materials.len() as u16;
+        self.material_numbers.insert(name.to_owned(), number);
+        Ok(number)
+    }
+
+    fn library(&mut self, statement: &Statement, names: &str) -> Result<(), String> {
+        if self.notes.libraries.iter().any(|known| known.name == names) {
+            return Ok(());
+        } else if self.notes.libraries.len() == MAX_LIBRARIES {
+            return Err(format!("this library is past the limit of {MAX_LIBRARIES}"));
+        }
+        self.notes.libraries.push(self.mention(statement, names));
+        Ok(())
+    }
+
+    fn mention(&self, statement: &Statement, name: &str) -> Mention {
+        Mention {
+            name: name.to_owned(),
+            place: statement.says(self.source, ""),
+        }
+    }
+
+    fn skip(&mut self, kind: Skipped, statement: &Statement) {
+        match self.skipped.iter_mut().find(|skipped| skipped.0 == kind) {
+            Some((_, _, count)) => *count += 1,
+            None => self
+                .skipped
+                .push((kind, statement.says(self.source, kind.message()), 1)),
+        }
+    }
+
+    fn no_faces(&self) -> Diagnostic {
+        let reason = self.skipped.iter().find_map(|(kind, ..)| match kind {
+            Skipped::NotSurface | Skipped::FreeForm => Some(format!(", and {}", kind.message())),
+            Skipped::Unknown if self.vertices.counts[0] == 0 => {
+                Some(", and does not look like an OBJ file".to_owned())
+            }
+            _ => None,
+        });
+        Diagnostic::new(
+            self.source,
+            format!("has no faces{}", reason.unwrap_or_default()),
+        )
+    }
+}
+
+fn smoothing(text: &str) -> Smoothing {
+    match words(text).next().unwrap_or("off") {
+        word if word.eq_ignore_ascii_case("on") => Smoothing::Group(1),
+        word => match word.parse() {
+            Ok(0) | Err(_) => Smoothing::Flat,
+            Ok(group) => Smoothing::Group(group),
+        },
+    }
+}
+
+/// Grouping, settings for other programs, and the details of free-form geometry.
+fn has_no_effect(keyword: &str) -> bool {
+    "g o mg vp cstype deg bmat step parm trim hole scrv sp end con bevel c_interp d_interp lod \
+     maplib usemap shadow_obj trace_obj ctech stech"
+        .split(' ')
+        .any(|known| known == keyword)
+}

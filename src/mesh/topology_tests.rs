@@ -1,0 +1,165 @@
+//! [`super::Topology`] against brute force, on whole and damaged meshes.
+
+use std::collections::BTreeMap;
+
+use glam::{Affine3A, Quat, Vec2, Vec3, Vec4, vec3};
+
+use super::{Mesh, Shape, Vertex};
+
+type Triangle = [Vec3; 3];
+/// How many more times each edge is run from its lower end than from its higher.
+type Balance = BTreeMap<[[u32; 3]; 2], i32>;
+
+fn triangles(shape: Shape, transform: Affine3A) -> Vec<Triangle> {
+    let mesh = shape.mesh();
+    let point = |index: u32| transform.transform_point3(mesh.vertices[index as usize].position);
+    mesh.indices
+        .as_chunks()
+        .0
+        .iter()
+        .map(|triangle| triangle.map(point))
+        .collect()
+}
+
+/// No two triangles share a vertex, so everything rests on welding.
+fn soup(triangles: &[Triangle]) -> Mesh {
+    let vertex = |&position| Vertex {
+        position,
+        normal: Vec3::Y,
+        uv: Vec2::ZERO,
+        color: [255; 4],
+    };
+    let vertices: Vec<Vertex> = triangles.as_flattened().iter().map(vertex).collect();
+    let indices = (0..vertices.len() as u32).collect();
+    Mesh::plain("soup".into(), vertices, indices)
+}
+
+fn balance(edges: impl IntoIterator<Item = ([Vec3; 2], i32)>) -> Balance {
+    let mut sums = Balance::new();
+    for (ends, count) in edges {
+        let [from, to] = ends.map(|end| (end + 0.0).to_array().map(f32::to_bits));
+        *sums.entry([from.min(to), from.max(to)]).or_default() += count * from.cmp(&to) as i32;
+    }
+    sums.retain(|_, sum| *sum != 0);
+    sums
+}
+
+fn boundary(triangles: &[Triangle], weight: impl Fn(Triangle) -> i32) -> Balance {
+    let sides =
+        |&[a, b, c]: &Triangle| [[a, b], [b, c], [c, a]].map(|side| (side, weight([a, b, c])));
+    balance(triangles.iter().flat_map(sides))
+}
+
+fn damage(triangles: &mut Vec<Triangle>, random: &mut fastrand::Rng) {
+    let index = random.usize(..triangles.len());
+    let [a, b, c] = triangles[index];
+    let elsewhere = triangles[random.usize(..triangles.len())][0];
+    match random.u8(..6) {
+        0 => drop(triangles.swap_remove(index)),
+        1 => triangles[index] = [c, b, a],
+        2 => triangles.push([a, b, c]),
+        3 => triangles.extend([[a, b, elsewhere], [elsewhere, b, a]]),
+        4 => triangles.push([a, b, elsewhere]),
+        _ => triangles.push([a, b, a]),
+    }
+}
+
+#[test]
+fn silhouettes_bound_the_triangles_turned_to_the_viewpoint() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let shapes = [Shape::Cube, Shape::Cylinder, Shape::Disc, Shape::Torus];
+    for (round, shape) in shapes.into_iter().cycle().take(48).enumerate() {
+        let mut triangles = triangles(shape, Affine3A::IDENTITY);
+        (0..round / 4).for_each(|_| damage(&mut triangles, &mut random));
+        let mesh = soup(&triangles);
+        let topology = mesh.topology();
+        assert_eq!(
+            topology.closed,
+            boundary(&triangles, |_| 1).is_empty(),
+            "round {round}"
+        );
+        for w in [0.0, 1.0] {
+            let toward = Vec3::from_array([(); 3].map(|()| 3.0 * random.f32() - 1.5));
+            let facing = |[a, b, c]: Triangle| {
+                if (b - a).cross(c - a).dot(toward - a * w) >= 0.0 {
+                    1
+                } else {
+                    -1
+                }
+            };
+            let edges = topology.silhouette(toward.extend(w)).edges;
+            let placed = |&(ends, count): &([u32; 2], u32)| {
+                (
+                    ends.map(|end| topology.positions[end as usize]),
+                    count as i32,
+                )
+            };
+            let expected = boundary(&triangles, facing);
+            assert_eq!(balance(edges.iter().map(placed)), expected, "round {round}");
+            assert_eq!(edges.len(), expected.len(), "round {round}");
+        }
+    }
+}
+
+#[test]
+fn a_solid_is_closed_and_faces_outward_in_every_piece() {
+    let cube = |scale: Vec3, at: Vec3| {
+        triangles(
+            Shape::Cube,
+            Affine3A::from_scale_rotation_translation(scale, Quat::IDENTITY, at),
+        )
+    };
+    let (whole, mirrored) = (cube(Vec3::ONE, Vec3::ZERO), vec3(-0.5, 0.5, 0.5));
+    let sheet = triangles(Shape::Quad, Affine3A::IDENTITY);
+    let backs = sheet.iter().map(|&[a, b, c]| [c, b, a]).collect();
+    for (name, pieces, closed, solid) in [
+        ("whole", vec![whole.clone()], true, true),
+        (
+            "apart",
+            vec![whole.clone(), cube(Vec3::ONE, Vec3::X * 3.0)],
+            true,
+            true,
+        ),
+        (
+            "sharing an edge",
+            vec![whole.clone(), cube(Vec3::ONE, vec3(1.0, 1.0, 0.0))],
+            true,
+            true,
+        ),
+        ("holed", vec![whole[1..].to_vec()], false, false),
+        ("inside out", vec![cube(mirrored, Vec3::ZERO)], true, false),
+        (
+            "touched by one inside out",
+            vec![whole, cube(mirrored, Vec3::splat(0.75))],
+            true,
+            false,
+        ),
+        ("two-sided sheet", vec![sheet, backs], true, false),
+    ] {
+        let mesh = soup(&pieces.concat());
+        assert_eq!(
+            (mesh.topology().closed, mesh.topology().solid),
+            (closed, solid),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn a_plane_faces_as_most_of_its_area_does_and_must_be_flat() {
+    let (tilt, at) = (
+        Quat::from_rotation_y(0.7) * Quat::from_rotation_x(0.4),
+        vec3(1.0, 2.0, 3.0),
+    );
+    let mut disc = triangles(Shape::Disc, Affine3A::from_rotation_translation(tilt, at));
+    disc[..30]
+        .iter_mut()
+        .for_each(|triangle| triangle.reverse());
+    let normal = tilt * Vec3::Z;
+    let expected = Vec4::from((normal, -normal.dot(at)));
+    assert!(soup(&disc).plane().unwrap().abs_diff_eq(expected, 1e-4));
+
+    disc[50][1] += normal * 0.01;
+    assert_eq!(soup(&disc).plane(), None);
+    assert_eq!(Shape::Cube.mesh().plane(), None);
+}
