@@ -3,6 +3,7 @@
 mod bounds;
 mod obj;
 mod shapes;
+mod tangents;
 mod texture;
 mod topology;
 
@@ -16,7 +17,7 @@ pub use bounds::Bounds;
 pub use obj::{Placement, load_obj};
 pub use shapes::Shape;
 pub use texture::Texture;
-pub use topology::{Silhouette, Topology};
+pub use topology::{Sides, Topology};
 
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]

@@ -38,6 +38,14 @@ struct EdgeUse {
     forward: bool,
 }
 
+/// Which triangles count: those that face the viewpoint, those that face away, or all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sides {
+    Front,
+    Back,
+    Both,
+}
+
 /// A mesh as seen from one point.
 #[derive(Debug, Default)]
 pub struct Silhouette {
@@ -71,40 +79,44 @@ impl Topology {
         topology
     }
 
-    /// The silhouette from a point (w = 1), or from infinitely far in a direction (w = 0).
-    pub fn silhouette(&self, viewpoint: Vec4) -> Silhouette {
-        let (toward, w) = (viewpoint.truncate(), viewpoint.w);
-        let facing: Vec<bool> = self
-            .triangles
-            .iter()
-            .map(|&triangle| {
-                let [a, b, c] = self.corners(triangle);
-                (b - a).cross(c - a).dot(toward - a * w) >= 0.0
-            })
-            .collect();
-
-        let directed =
-            |[from, to]: [u32; 2], forward: bool| if forward { [from, to] } else { [to, from] };
+    /// The silhouette of some `sides` from a point (w = 1), or from infinitely far in a direction (w = 0).
+    pub fn silhouette(&self, viewpoint: Vec4, sides: Sides) -> Silhouette {
+        let facing = self.facing(viewpoint);
+        // What a triangle adds to the edges that it runs along: it is turned round if it faces away.
+        let weight = |triangle: u32| match (sides, facing[triangle as usize]) {
+            (Sides::Both | Sides::Front, true) => 1,
+            (Sides::Both | Sides::Back, false) => -1,
+            _ => 0,
+        };
         let mut edges = Vec::new();
-        for (&[first, second], &ends) in self.shared_faces.iter().zip(&self.shared_ends) {
+        let mut add = |[from, to]: [u32; 2], sum: i32| {
+            if sum != 0 {
+                edges.push((
+                    if sum > 0 { [from, to] } else { [to, from] },
+                    sum.unsigned_abs(),
+                ));
+            }
+        };
+        for (index, &[first, second]) in self.shared_faces.iter().enumerate() {
             if facing[first as usize] != facing[second as usize] {
-                edges.push((directed(ends, facing[first as usize]), 2));
+                add(self.shared_ends[index], weight(first) - weight(second));
             }
         }
         for uses in self.irregular.chunk_by(|a, b| a.ends == b.ends) {
-            let sign = |edge: &EdgeUse| {
-                if edge.forward == facing[edge.triangle as usize] {
-                    1
-                } else {
-                    -1
-                }
-            };
-            let sum: i32 = uses.iter().map(sign).sum();
-            if sum != 0 {
-                edges.push((directed(uses[0].ends, sum > 0), sum.unsigned_abs()));
-            }
+            let signed = |edge: &EdgeUse| weight(edge.triangle) * if edge.forward { 1 } else { -1 };
+            add(uses[0].ends, uses.iter().map(signed).sum());
         }
         Silhouette { facing, edges }
+    }
+
+    /// For each triangle, whether the viewpoint is in front of it.
+    pub fn facing(&self, viewpoint: Vec4) -> Vec<bool> {
+        let (toward, w) = (viewpoint.truncate(), viewpoint.w);
+        let faces = |&triangle| {
+            let [a, b, c] = self.corners(triangle);
+            (b - a).cross(c - a).dot(toward - a * w) >= 0.0
+        };
+        self.triangles.iter().map(faces).collect()
     }
 
     pub fn corners(&self, triangle: [u32; 3]) -> [Vec3; 3] {

@@ -87,7 +87,9 @@ fn silhouettes_bound_the_triangles_turned_to_the_viewpoint() {
                     -1
                 }
             };
-            let edges = topology.silhouette(toward.extend(w)).edges;
+            let edges = topology
+                .silhouette(toward.extend(w), super::Sides::Both)
+                .edges;
             let placed = |&(ends, count): &([u32; 2], u32)| {
                 (
                     ends.map(|end| topology.positions[end as usize]),

@@ -1,0 +1,189 @@
+//! The plan: the steps of one frame, as plain data. Effects write it and the backend runs it.
+
+mod describe;
+mod label;
+mod rect;
+mod step;
+
+use glam::{Mat4, Vec3, Vec4};
+
+pub(crate) use label::{Label, Scope, ScopeId};
+pub(crate) use rect::Rect;
+pub use rect::Size;
+pub(crate) use step::{
+    Action, BeamShading, Clear, Draw, Geometry, Lighting, Pattern, Program, Step, Surface, Target,
+};
+
+use crate::error::Diagnostic;
+
+/// The ordered, labelled steps that draw one frame of a scene.
+///
+/// `Display` lists them for people and `Serialize` for programs, as the `plan` command does.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub(crate) size: Size,
+    pub(crate) time: f64,
+    /// The frame starts with this colour, the farthest depth, and `clear_stencil`.
+    pub(crate) background: Vec3,
+    pub(crate) clear_stencil: u8,
+    /// One for each scene in the picture.
+    pub(crate) illuminations: Vec<Illumination>,
+    /// How many layers [`Target::ShadowMask`] has.
+    pub(crate) mask_layers: u32,
+    pub(crate) views: Vec<View>,
+    pub(crate) scopes: Vec<Scope>,
+    pub(crate) steps: Vec<Step>,
+    /// Of this frame's shadow volumes.
+    pub(crate) indices: Vec<u32>,
+    /// Of geometry that belongs to no mesh.
+    pub(crate) points: Vec<Vec4>,
+    pub(crate) warnings: Vec<Diagnostic>,
+}
+
+impl Plan {
+    /// A frame that is only its background.
+    pub(crate) fn new(size: Size, time: f64, background: Vec3, clear_stencil: u8) -> Self {
+        Self {
+            size,
+            time,
+            background,
+            clear_stencil,
+            illuminations: Vec::new(),
+            mask_layers: 0,
+            views: Vec::new(),
+            scopes: Vec::new(),
+            steps: Vec::new(),
+            indices: Vec::new(),
+            points: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The number of steps.
+    pub fn len(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// Whether the frame is only its background.
+    pub fn is_empty(&self) -> bool {
+        self.steps.is_empty()
+    }
+
+    /// Keeps the first `steps` steps, to see the frame as it stands after them.
+    pub fn truncate(&mut self, steps: usize) {
+        self.steps.truncate(steps);
+    }
+
+    /// What this frame leaves out, such as mirrors beyond the budget of views.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    pub(crate) fn add_view(&mut self, view: View) -> ViewId {
+        self.views.push(view);
+        ViewId(self.views.len() as u32 - 1)
+    }
+
+    pub(crate) fn view(&self, id: ViewId) -> &View {
+        &self.views[id.0 as usize]
+    }
+
+    pub(crate) fn lights(&self, view: ViewId) -> &[Light] {
+        &self.illuminations[self.view(view).illumination].lights
+    }
+
+    /// Whether a draw's transforms turn counter-clockwise faces clockwise.
+    pub(crate) fn flips_winding(&self, draw: &Draw) -> bool {
+        draw.geometry.is_in_world()
+            && self.view(draw.view).mirrored != (draw.model.matrix3.determinant() < 0.0)
+    }
+}
+
+/// Drivers may round a colour to either neighbouring byte. One that is already a byte is safe.
+pub(crate) fn display_exact(color: Vec4) -> Vec4 {
+    ((color.truncate() * 255.0).round() / 255.0).extend(color.w)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ViewId(pub u32);
+
+/// How the world reaches the screen. Clip space has +Y up, and depth from 0 (near) to 1 (far).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct View {
+    pub world_to_view: Mat4,
+    pub projection: Mat4,
+    /// The camera's position (w = 1), or the direction toward an orthographic camera (w = 0).
+    pub eye: Vec4,
+    pub near: f32,
+    pub far: Option<f32>,
+    /// World-space planes; only what is on the positive side of both is drawn.
+    pub clip_planes: [Vec4; 2],
+    /// Seen in an odd number of mirrors.
+    pub mirrored: bool,
+    /// The depth value of the near plane; nested views keep the values below it for themselves.
+    pub nearest_depth: f32,
+    /// Which of the plan's illuminations lights it.
+    pub illumination: usize,
+}
+
+impl View {
+    /// A clip plane that keeps everything.
+    pub const NO_CLIP: Vec4 = Vec4::W;
+
+    pub fn world_to_clip(&self) -> Mat4 {
+        self.projection * self.world_to_view
+    }
+
+    pub fn is_orthographic(&self) -> bool {
+        self.eye.w == 0.0
+    }
+}
+
+/// All the light of one scene.
+#[derive(Clone, Debug)]
+pub(crate) struct Illumination {
+    pub ambient: Vec3,
+    pub ambient_below: Vec3,
+    pub lights: Vec<Light>,
+}
+
+/// A light at the frame's time.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Light {
+    /// Its position (w = 1), or the direction toward it (w = 0).
+    pub position: Vec4,
+    pub color: Vec3,
+    pub range: Option<f32>,
+    pub spot: Option<Spot>,
+    pub shadow: Option<MaskField>,
+    /// The light layers that it passes by, a bit each.
+    pub ignored_layers: u8,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Spot {
+    pub axis: Vec3,
+    pub cos_outer: f32,
+    pub cos_inner: f32,
+}
+
+/// The bits of the shadow mask that count how many of a light's samples are blocked at a pixel.
+///
+/// A layer of the mask is 32 bits, red lowest. A field never spans two channels, so adding
+/// [`Self::unit`] by blending adds one to it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MaskField {
+    pub layer: u32,
+    pub shift: u32,
+    pub samples: u32,
+}
+
+impl MaskField {
+    pub fn bits(self) -> u32 {
+        u32::BITS - self.samples.leading_zeros()
+    }
+
+    pub fn unit(self) -> Vec4 {
+        Vec4::from((1u32 << self.shift).to_le_bytes().map(f32::from)) / 255.0
+    }
+}
