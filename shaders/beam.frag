@@ -1,0 +1,79 @@
+#version 450
+// The light that dust scatters toward the eye, summed over the part of the ray that lies inside a
+// spotlight's cone and before the nearest surface.
+// draw.extra: [0].yzw light, density, length; [1] nearest depth, farthest depth, slices, first mask
+// layer or -1; [2] the cone's axis and the cosine of half its angle.
+
+#include "common.glsl"
+#include "lights.glsl"
+#include "depth_buffer.glsl"
+
+layout(location = 0) out vec4 result;
+
+// Narrows a span of t to where offset + slope * t >= 0.
+vec2 cut(vec2 span, float offset, float slope) {
+    if (abs(slope) < 1e-12) {
+        return offset >= 0.0 ? span : vec2(1.0, 0.0);
+    }
+    float crossing = -offset / slope;
+    return slope > 0.0 ? vec2(max(span.x, crossing), span.y) : vec2(span.x, min(span.y, crossing));
+}
+
+// Narrows a span to the cone, for a ray whose origin is given from the apex.
+vec2 cut_by_cone(vec2 span, vec3 origin, vec3 direction, vec3 axis, float cosine) {
+    float height = dot(origin, axis), climb = dot(direction, axis), squared = cosine * cosine;
+    span = cut(span, height, climb);
+    float a = climb * climb - squared * dot(direction, direction);
+    float b = climb * height - squared * dot(direction, origin);
+    float c = height * height - squared * dot(origin, origin);
+    float discriminant = b * b - a * c;
+    if (abs(a) < 1e-7) {
+        return cut(span, c, 2.0 * b);
+    }
+    if (discriminant < 0.0) {
+        return a > 0.0 ? span : vec2(1.0, 0.0);
+    }
+    vec2 roots = (-b + vec2(-1.0, 1.0) * sign(a) * sqrt(discriminant)) / a;
+    if (a < 0.0) {
+        return vec2(max(span.x, roots.x), min(span.y, roots.y));
+    }
+    return climb > 0.0 ? vec2(max(span.x, roots.y), span.y) : vec2(span.x, min(span.y, roots.x));
+}
+
+void main() {
+    Light light = lights[uint(draw.extra[0].y)];
+    float nearest = draw.extra[1].x, farthest = draw.extra[1].y, slices = draw.extra[1].z;
+    float first_layer = draw.extra[1].w;
+    float thickness = (farthest - nearest) / slices;
+
+    vec3 origin, direction;
+    pixel_ray(origin, direction);
+    vec3 from_light = origin - light.position.xyz;
+    vec3 axis = draw.extra[2].xyz;
+    vec2 span = vec2(nearest, min(farthest, surface_distance()));
+    span = cut(span, dot(view.clip_planes[0], vec4(origin, 1.0)), dot(view.clip_planes[0].xyz, direction));
+    span = cut(span, draw.extra[0].w - dot(from_light, axis), -dot(direction, axis));
+    span = cut_by_cone(span, from_light, direction, axis, draw.extra[2].w);
+    if (span.x >= span.y) {
+        discard;
+    }
+
+    float lit_length = 0.0;
+    uint blocked = 0;
+    int first = int((span.x - nearest) / thickness);
+    int last = min(int((span.y - nearest) / thickness), int(slices) - 1);
+    for (int slice = first; slice <= last; slice++) {
+        if (first_layer >= 0.0 && (slice == first || (slice & 31) == 0)) {
+            blocked = mask_bits(uint(first_layer) + uint(slice >> 5), SAMPLE);
+        }
+        vec2 slab = clamp(nearest + thickness * (float(slice) + vec2(0.0, 1.0)), span.x, span.y);
+        vec3 toward;
+        float share = reach(light, origin + direction * (slab.x + slab.y) * 0.5, toward);
+        lit_length += share * (slab.y - slab.x) * float(~(blocked >> (slice & 31)) & 1);
+    }
+
+    vec3 scattered = light.color.rgb * draw.extra[0].z * lit_length * length(direction);
+    // Under half a level of noise, against bands in so faint a gradient.
+    float noise = fract(dot(gl_FragCoord.xy, vec2(0.7548777, 0.5698403))) - 0.5;
+    result = vec4(scattered + noise * 0.98 / 255.0, 0.0);
+}

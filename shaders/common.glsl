@@ -1,0 +1,18 @@
+// What every built-in program is given. src/vulkan/uniforms.rs writes these layouts.
+
+layout(set = 0, binding = 0) uniform View {
+    mat4 world_to_clip;
+    mat4 view_to_world;
+    vec4 eye;            // w = 0: the direction toward an orthographic camera
+    vec4 clip_planes[2];
+    vec4 lens;           // the projection's x scale, y scale, z scale and z offset
+    vec4 screen;         // width, height, near distance, depth value of the near plane
+    vec4 ambient;
+    vec4 ambient_below;
+} view;
+
+layout(push_constant) uniform Draw {
+    mat3x4 model;        // the rows of the matrix
+    vec4 color;
+    mat4 extra;          // each program says what it keeps here
+} draw;

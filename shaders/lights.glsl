@@ -1,0 +1,64 @@
+// The lights, and the mask that says where they are blocked.
+
+struct Light {
+    vec4 position;       // w = 0: the direction toward it
+    vec4 color;          // w: 1 / range squared
+    vec4 axis;           // of a spot, scaled so that axis . direction + w runs from 0 to 1 across its soft edge
+    uvec4 shadow;        // mask layer, first bit (and ignored layers << 8), bit mask, float bits of 1 / samples
+};
+
+layout(set = 0, binding = 1) uniform Lights {
+    Light lights[256];
+};
+
+#ifdef MULTISAMPLED
+layout(set = 0, binding = 2) uniform sampler2DMSArray shadow_mask;
+#else
+layout(set = 0, binding = 2) uniform sampler2DArray shadow_mask;
+#endif
+
+uint mask_bits(uint layer, int sample_index) {
+    return packUnorm4x8(texelFetch(shadow_mask, ivec3(gl_FragCoord.xy, layer), sample_index));
+}
+
+float unblocked_share(Light light, uint blocked) {
+    return 1.0 - float((blocked >> (light.shadow.y & 31)) & light.shadow.z) * uintBitsToFloat(light.shadow.w);
+}
+
+// The share of a light that its range and cone let reach a point, and the direction toward it.
+float reach(Light light, vec3 point, out vec3 toward) {
+    vec3 offset = light.position.xyz - point * light.position.w;
+    float distance_squared = max(dot(offset, offset), 1e-30);
+    toward = offset * inversesqrt(distance_squared);
+    float fade = max(1.0 - distance_squared * light.color.w, 0.0);
+    float cone = smoothstep(0.0, 1.0, light.axis.w - dot(light.axis.xyz, toward));
+    return fade * fade * cone;
+}
+
+struct Point {
+    vec3 position;
+    vec3 normal;
+    vec3 albedo;
+    vec3 toward_eye;
+    float gloss;
+    // Light fades out below this cosine. The shadow of a faceted mesh ends on facet edges, and would
+    // otherwise cut steps into the smooth shading.
+    float terminator;
+};
+
+vec3 ambient_light(Point point) {
+    return point.albedo * mix(view.ambient_below.rgb, view.ambient.rgb, point.normal.y * 0.5 + 0.5);
+}
+
+vec3 direct_light(Light light, Point point, bool glossy) {
+    vec3 toward;
+    float share = reach(light, point.position, toward);
+    float cosine = max(dot(point.normal, toward), 0.0);
+    vec3 reflected = point.albedo;
+    if (glossy) {
+        vec3 halfway = toward + point.toward_eye;
+        float alignment = dot(point.normal, halfway) * inversesqrt(max(dot(halfway, halfway), 1e-12));
+        reflected += point.gloss * pow(max(alignment, 1e-4), 8.0 + 120.0 * point.gloss * point.gloss);
+    }
+    return light.color.rgb * reflected * (share * cosine * smoothstep(0.0, point.terminator, cosine));
+}

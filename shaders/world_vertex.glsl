@@ -1,0 +1,22 @@
+// The way from a mesh to the screen, shared so that every pass gives a vertex the same depth.
+
+#include "common.glsl"
+
+out gl_PerVertex {
+    invariant vec4 gl_Position;
+    float gl_ClipDistance[2];
+};
+
+vec4 to_world(vec3 position) {
+    return vec4(vec4(position, 1.0) * draw.model, 1.0);
+}
+
+vec4 extruded_to_world(vec3 position, vec3 normal) {
+    return to_world(position + normal * draw.extra[0].x);
+}
+
+void emit(vec4 world) {
+    gl_Position = view.world_to_clip * world;
+    gl_ClipDistance[0] = dot(view.clip_planes[0], world);
+    gl_ClipDistance[1] = dot(view.clip_planes[1], world);
+}

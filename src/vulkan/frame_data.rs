@@ -1,0 +1,150 @@
+//! What a frame sends the GPU besides its commands: uniforms, shadow volumes' indices, and points.
+
+use std::sync::Arc;
+
+use ash::vk;
+use gpu_allocator::MemoryLocation;
+
+use super::buffer::Buffer;
+use super::descriptors::{FrameBinding, Set, SetLayout};
+use super::device::Device;
+use super::targets::Targets;
+use super::uniforms::{LIGHTS_SIZE, LightUniform, ViewUniform};
+use crate::error::{Error, Result};
+use crate::plan::Plan;
+
+/// The largest offset alignment that a device may ask for.
+const ALIGNMENT: usize = 256;
+
+/// Uniform blocks end to end, each at an offset that any device can bind.
+#[derive(Default)]
+pub struct Uniforms {
+    bytes: Vec<u8>,
+    /// For each of the plan's views, the offsets of it and of its lights.
+    pub views: Vec<[u32; 2]>,
+}
+
+impl Uniforms {
+    pub fn start(&mut self, plan: &Plan) {
+        self.bytes.clear();
+        self.views.clear();
+        let mut lights = Vec::new();
+        for illumination in &plan.illuminations {
+            let block: Vec<_> = illumination.lights.iter().map(LightUniform::new).collect();
+            lights.push(self.push(bytemuck::cast_slice(&block)));
+        }
+        for view in &plan.views {
+            let offset = self.push(bytemuck::bytes_of(&ViewUniform::new(plan, view)));
+            self.views.push([offset, lights[view.illumination]]);
+        }
+    }
+
+    pub fn push(&mut self, block: &[u8]) -> u32 {
+        let offset = self.bytes.len().next_multiple_of(ALIGNMENT);
+        self.bytes.resize(offset, 0);
+        self.bytes.extend_from_slice(block);
+        offset as u32
+    }
+}
+
+/// One frame in flight's buffer, and the descriptor set that shows it and the targets to shaders.
+pub struct FrameData {
+    pub set: Set,
+    pub buffer: Buffer,
+    pub indices_offset: usize,
+}
+
+impl FrameData {
+    pub fn new(layout: &SetLayout) -> Result<Self> {
+        Ok(Self {
+            set: layout.allocate("frame")?,
+            buffer: make_buffer(&layout.raw.device, 1 << 20)?,
+            indices_offset: 0,
+        })
+    }
+
+    /// # Safety
+    /// No pending frame uses this data.
+    pub unsafe fn write(
+        &mut self,
+        plan: &Plan,
+        uniforms: &Uniforms,
+        targets: &Targets,
+        sampler: vk::Sampler,
+    ) -> Result<()> {
+        let device = self.buffer.raw.device.clone();
+        let (points, indices): (&[u8], &[u8]) = (
+            bytemuck::cast_slice(&plan.points),
+            bytemuck::cast_slice(&plan.indices),
+        );
+        if points.len() > device.limits().max_storage_buffer_range as usize
+            || u32::try_from(uniforms.bytes.len()).is_err()
+        {
+            return Err(Error::Unavailable(format!(
+                "the frame's geometry is too large for {}",
+                device.adapter.info.name
+            )));
+        }
+        // A block is bound with its whole declared size, however little of it is filled.
+        let points_offset =
+            (uniforms.bytes.len() + LIGHTS_SIZE + ALIGNMENT).next_multiple_of(ALIGNMENT);
+        let points_size = points.len().max(ALIGNMENT);
+        self.indices_offset = points_offset + points_size;
+        let size = self.indices_offset + indices.len().max(ALIGNMENT);
+        if size > self.buffer.size {
+            self.buffer = make_buffer(&device, size + size / 2)?;
+        }
+        self.buffer.write(0, &uniforms.bytes);
+        self.buffer.write(points_offset, points);
+        self.buffer.write(self.indices_offset, indices);
+
+        let (buffer, deferred) = (*self.buffer.raw, targets.deferred.as_ref());
+        let images = [
+            (FrameBinding::ShadowMask, Some(&targets.shadow_mask)),
+            (FrameBinding::ScratchDepth, targets.scratch.as_ref()),
+            (FrameBinding::Albedo, deferred.map(|images| &images.albedo)),
+            (FrameBinding::Normal, deferred.map(|images| &images.normal)),
+            (
+                FrameBinding::LightSum,
+                deferred.map(|images| &images.light_sum),
+            ),
+        ];
+        // SAFETY: the caller's promise, and the ranges were laid out above.
+        unsafe {
+            self.set.write_buffer(
+                FrameBinding::View as u32,
+                buffer,
+                0,
+                size_of::<ViewUniform>(),
+            );
+            self.set
+                .write_buffer(FrameBinding::Lights as u32, buffer, 0, LIGHTS_SIZE);
+            self.set.write_buffer(
+                FrameBinding::Points as u32,
+                buffer,
+                points_offset,
+                points_size,
+            );
+            for (binding, image) in images {
+                // No step reads a missing image, but some drivers look at every descriptor of a set.
+                self.set.write_image(
+                    binding as u32,
+                    *image.unwrap_or(&targets.shadow_mask).view,
+                    sampler,
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+fn make_buffer(device: &Arc<Device>, size: usize) -> Result<Buffer> {
+    use vk::BufferUsageFlags as Use;
+    Buffer::new(
+        device,
+        "frame data",
+        size,
+        Use::UNIFORM_BUFFER | Use::STORAGE_BUFFER | Use::INDEX_BUFFER,
+        MemoryLocation::CpuToGpu,
+    )
+}

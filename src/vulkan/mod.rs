@@ -1,0 +1,33 @@
+//! The Vulkan backend. It runs plans, and knows no effect by name. All `ash` and `unsafe` is here.
+//!
+//! Every object is owned by a value that destroys it on drop and keeps its [`device::Device`] alive.
+//! The renderer waits for the GPU before it drops anything that a frame may be using.
+
+mod adapter;
+mod buffer;
+mod convert;
+mod descriptors;
+mod device;
+mod failure;
+mod frame_data;
+mod image;
+mod instance;
+mod owned;
+mod pipeline;
+mod prepare;
+mod programs;
+mod readback;
+mod record;
+mod render_pass;
+mod renderer;
+mod resources;
+mod shader_program;
+mod targets;
+#[cfg(test)]
+mod tests;
+mod uniforms;
+
+pub use adapter::DepthFormat;
+pub(crate) use adapter::list_devices;
+pub use readback::Frame;
+pub use renderer::{Renderer, RendererOptions};

@@ -1,0 +1,300 @@
+//! Graphics pipelines, made at first use from a program and the state that Vulkan bakes in.
+
+use std::collections::hash_map::Entry;
+use std::mem::offset_of;
+use std::sync::Arc;
+
+use ash::vk;
+use glam::{Vec3, Vec4};
+use rustc_hash::FxHashMap;
+
+use super::convert;
+use super::descriptors::{BOTH_STAGES, FrameBinding, SetLayout};
+use super::device::Device;
+use super::owned::Owned;
+use super::programs::BuiltinProgram;
+use super::render_pass::{RenderPasses, color_attachment_count};
+use super::uniforms::PushConstants;
+use crate::error::Result;
+use crate::mesh::Vertex;
+use crate::plan::{Draw, Plan, Target};
+use crate::state::{Blend, ColorMask, Compare, Cull, StencilFace};
+
+/// A draw's state less what is dynamic: the stencil reference and masks, the depth bias and the scissor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct BakedState {
+    target: Target,
+    front: StencilFace,
+    back: StencilFace,
+    cull: Cull,
+    clockwise: bool,
+    ztest: Compare,
+    zwrite: bool,
+    depth_clamp: bool,
+    depth_bias: bool,
+    color_mask: ColorMask,
+    blend: Option<Blend>,
+    alpha_to_coverage: bool,
+}
+
+impl BakedState {
+    pub fn of(plan: &Plan, target: Target, draw: &Draw) -> Self {
+        let state = &draw.state;
+        Self {
+            target: if let Target::ShadowMask(_) = target {
+                Target::ShadowMask(0)
+            } else {
+                target
+            },
+            front: state.stencil.front,
+            back: state.stencil.back,
+            cull: state.cull,
+            clockwise: plan.flips_winding(draw),
+            ztest: state.ztest,
+            zwrite: state.zwrite,
+            depth_clamp: state.depth_clamp,
+            depth_bias: state.depth_bias != Default::default(),
+            color_mask: state.color_mask,
+            blend: state.blend,
+            alpha_to_coverage: state.alpha_to_coverage,
+        }
+    }
+}
+
+/// Where a vertex shader's inputs come from.
+#[derive(Clone, Copy)]
+pub enum Attributes {
+    None,
+    /// Bare positions in binding 0.
+    Positions,
+    /// A bit for each location read: position, normal, uv and colour in binding 0, tangent in binding 1.
+    Mesh {
+        locations: u32,
+    },
+}
+
+impl Attributes {
+    fn describe(
+        self,
+    ) -> (
+        Vec<vk::VertexInputBindingDescription>,
+        Vec<vk::VertexInputAttributeDescription>,
+    ) {
+        let (stride, locations) = match self {
+            Self::None => (0, 0),
+            Self::Positions => (size_of::<Vec3>(), 1),
+            Self::Mesh { locations } => (size_of::<Vertex>(), locations),
+        };
+        let all = [
+            (
+                0,
+                offset_of!(Vertex, position),
+                vk::Format::R32G32B32_SFLOAT,
+            ),
+            (0, offset_of!(Vertex, normal), vk::Format::R32G32B32_SFLOAT),
+            (0, offset_of!(Vertex, uv), vk::Format::R32G32_SFLOAT),
+            (0, offset_of!(Vertex, color), vk::Format::R8G8B8A8_UNORM),
+            (1, 0, vk::Format::R32G32B32A32_SFLOAT),
+        ];
+        let attributes: Vec<_> = (0..)
+            .zip(all)
+            .filter(|(location, _)| locations & 1 << location != 0)
+            .map(
+                |(location, (binding, offset, format))| vk::VertexInputAttributeDescription {
+                    location,
+                    binding,
+                    format,
+                    offset: offset as u32,
+                },
+            )
+            .collect();
+        let bindings = (0..)
+            .zip([stride, size_of::<Vec4>()])
+            .filter(|&(binding, _)| {
+                attributes
+                    .iter()
+                    .any(|attribute| attribute.binding == binding)
+            })
+            .map(|(binding, stride)| {
+                vk::VertexInputBindingDescription::default()
+                    .binding(binding)
+                    .stride(stride as u32)
+            })
+            .collect();
+        (bindings, attributes)
+    }
+}
+
+/// The programmable part of a pipeline.
+pub struct Stages<'a> {
+    pub name: &'a str,
+    pub layout: vk::PipelineLayout,
+    pub attributes: Attributes,
+    pub vertex: vk::ShaderModule,
+    pub fragment: Option<vk::ShaderModule>,
+    /// The fragment shader's specialisation constants, from id 0.
+    pub constants: &'a [u32],
+}
+
+/// The pipelines of the built-in programs, and the layouts that they share.
+pub struct Pipelines {
+    made: FxHashMap<(BuiltinProgram, BakedState), Owned<vk::Pipeline>>,
+    pub layout: Owned<vk::PipelineLayout>,
+    pub frame_set: SetLayout,
+    pub texture_set: SetLayout,
+}
+
+impl Pipelines {
+    pub fn new(device: &Arc<Device>) -> Result<Self> {
+        let frame_set = SetLayout::new(device, "frame", (0..).zip(FrameBinding::TYPES))?;
+        let texture_set = SetLayout::new(
+            device,
+            "texture",
+            [(0, vk::DescriptorType::COMBINED_IMAGE_SAMPLER)],
+        )?;
+        let layout = pipeline_layout("built-in programs", &frame_set, &texture_set)?;
+        Ok(Self {
+            made: FxHashMap::default(),
+            layout,
+            frame_set,
+            texture_set,
+        })
+    }
+
+    pub fn get(
+        &mut self,
+        passes: &RenderPasses,
+        program: BuiltinProgram,
+        state: BakedState,
+    ) -> Result<vk::Pipeline> {
+        let vacancy = match self.made.entry((program, state)) {
+            Entry::Occupied(made) => return Ok(**made.get()),
+            Entry::Vacant(vacancy) => vacancy,
+        };
+        let device = &self.layout.device;
+        let vertex = program.vertex.module(device, passes.samples)?;
+        let fragment = program
+            .fragment
+            .map(|shader| shader.module(device, passes.samples))
+            .transpose()?;
+        let fragment_name = program
+            .fragment
+            .map_or("no fragment shader".to_owned(), |shader| {
+                format!("{shader:?}")
+            });
+        let stages = Stages {
+            name: &format!("{:?}, {fragment_name}", program.vertex),
+            layout: *self.layout,
+            attributes: program.attributes(),
+            vertex: *vertex,
+            fragment: fragment.as_deref().copied(),
+            constants: &program.switches.constants(passes.samples),
+        };
+        Ok(**vacancy.insert(create_pipeline(device, passes, &stages, state)?))
+    }
+}
+
+/// Every layout has the same set 0 and push constants, so that changing programs disturbs neither.
+pub fn pipeline_layout(
+    name: &str,
+    frame_set: &SetLayout,
+    own_set: &SetLayout,
+) -> Result<Owned<vk::PipelineLayout>> {
+    let sets = [*frame_set.raw, *own_set.raw];
+    let constants = [vk::PushConstantRange::default()
+        .stage_flags(BOTH_STAGES)
+        .size(size_of::<PushConstants>() as u32)];
+    let info = vk::PipelineLayoutCreateInfo::default()
+        .set_layouts(&sets)
+        .push_constant_ranges(&constants);
+    // SAFETY: the set layouts are alive, and 128 bytes of push constants are mandatory.
+    unsafe { Owned::new(&frame_set.raw.device, name, &info) }
+}
+
+const DYNAMIC_STATE: [vk::DynamicState; 6] = [
+    vk::DynamicState::VIEWPORT,
+    vk::DynamicState::SCISSOR,
+    vk::DynamicState::STENCIL_REFERENCE,
+    vk::DynamicState::STENCIL_COMPARE_MASK,
+    vk::DynamicState::STENCIL_WRITE_MASK,
+    vk::DynamicState::DEPTH_BIAS,
+];
+
+pub fn create_pipeline(
+    device: &Arc<Device>,
+    passes: &RenderPasses,
+    stages: &Stages<'_>,
+    state: BakedState,
+) -> Result<Owned<vk::Pipeline>> {
+    let entries: Vec<_> = (0..stages.constants.len() as u32)
+        .map(|id| vk::SpecializationMapEntry {
+            constant_id: id,
+            offset: id * 4,
+            size: 4,
+        })
+        .collect();
+    let constants = vk::SpecializationInfo::default()
+        .map_entries(&entries)
+        .data(bytemuck::cast_slice(stages.constants));
+    let stage = |kind, module| {
+        vk::PipelineShaderStageCreateInfo::default()
+            .stage(kind)
+            .module(module)
+            .name(c"main")
+    };
+    let mut shaders = vec![stage(vk::ShaderStageFlags::VERTEX, stages.vertex)];
+    shaders.extend(stages.fragment.map(|module| {
+        stage(vk::ShaderStageFlags::FRAGMENT, module).specialization_info(&constants)
+    }));
+
+    let (bindings, attributes) = stages.attributes.describe();
+    let input = vk::PipelineVertexInputStateCreateInfo::default()
+        .vertex_binding_descriptions(&bindings)
+        .vertex_attribute_descriptions(&attributes);
+    let assembly = vk::PipelineInputAssemblyStateCreateInfo::default()
+        .topology(vk::PrimitiveTopology::TRIANGLE_LIST);
+    let viewport = vk::PipelineViewportStateCreateInfo::default()
+        .viewport_count(1)
+        .scissor_count(1);
+    let rasterization = vk::PipelineRasterizationStateCreateInfo::default()
+        .cull_mode(convert::cull(state.cull))
+        .front_face(if state.clockwise {
+            vk::FrontFace::CLOCKWISE
+        } else {
+            vk::FrontFace::COUNTER_CLOCKWISE
+        })
+        .depth_clamp_enable(state.depth_clamp)
+        .depth_bias_enable(state.depth_bias)
+        .line_width(1.0);
+    let multisample = vk::PipelineMultisampleStateCreateInfo::default()
+        .rasterization_samples(vk::SampleCountFlags::from_raw(passes.samples))
+        .alpha_to_coverage_enable(state.alpha_to_coverage);
+    let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default()
+        .depth_test_enable(state.ztest != Compare::Always || state.zwrite)
+        .depth_write_enable(state.zwrite)
+        .depth_compare_op(convert::compare(state.ztest))
+        .stencil_test_enable([state.front, state.back] != [StencilFace::KEEP; 2])
+        .front(convert::stencil_face(state.front))
+        .back(convert::stencil_face(state.back));
+    let attachments = vec![
+        convert::color_attachment(state.color_mask, state.blend);
+        color_attachment_count(state.target)
+    ];
+    let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments);
+    let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&DYNAMIC_STATE);
+
+    let info = vk::GraphicsPipelineCreateInfo::default()
+        .stages(&shaders)
+        .vertex_input_state(&input)
+        .input_assembly_state(&assembly)
+        .viewport_state(&viewport)
+        .rasterization_state(&rasterization)
+        .multisample_state(&multisample)
+        .depth_stencil_state(&depth_stencil)
+        .color_blend_state(&blend)
+        .dynamic_state(&dynamic)
+        .layout(stages.layout)
+        .render_pass(passes.of(state.target));
+    // SAFETY: the modules and the layout are alive and belong together, and depth clamp is enabled.
+    unsafe { Owned::new(device, stages.name, &info) }
+}

@@ -1,0 +1,436 @@
+//! Turns a prepared plan into commands.
+
+use std::ffi::CStr;
+use std::fmt::Display;
+use std::io::Write;
+
+use ash::vk::{self, Handle, ImageAspectFlags as Aspect};
+
+use super::convert;
+use super::descriptors::BOTH_STAGES;
+use super::device::Device;
+use super::frame_data::FrameData;
+use super::image::{Image, Usage, first_layer};
+use super::prepare::{Bindings, Library};
+use super::targets::Targets;
+use super::uniforms::PushConstants;
+use crate::plan::{
+    Action, Clear, Draw, Geometry, Plan, Rect, ScopeId, Step, Target, display_exact,
+};
+use crate::state::DepthBias;
+
+/// Records one plan. It is made only by [`Recorder::new`], whose promise covers all its commands.
+pub struct Recorder<'a> {
+    device: &'a Device,
+    commands: vk::CommandBuffer,
+    plan: &'a Plan,
+    library: &'a Library,
+    targets: &'a Targets,
+    data: &'a FrameData,
+    bindings: std::slice::Iter<'a, Bindings>,
+    /// The render pass that is open.
+    target: Option<Target>,
+    /// The labelled regions that are open.
+    scopes: Vec<ScopeId>,
+    label: Vec<u8>,
+    bound: Bound,
+}
+
+/// What the command buffer holds already, so that nothing is set twice.
+#[derive(Default)]
+struct Bound {
+    bindings: Bindings,
+    view: Option<[u32; 2]>,
+    nearest_depth: Option<f32>,
+    scissor: Option<Rect>,
+    stencil: [Option<u8>; 3],
+    depth_bias: Option<DepthBias>,
+}
+
+/// Stores `new` and says whether it differs from what was there.
+fn changes<T: PartialEq>(held: &mut Option<T>, new: T) -> bool {
+    let old = held.replace(new);
+    old != *held
+}
+
+impl<'a> Recorder<'a> {
+    /// Clears the frame.
+    ///
+    /// # Safety
+    /// `commands` is being recorded, outside a render pass, until [`Self::finish`]. The library, the
+    /// targets and the data were prepared for this plan, and outlive the commands' execution.
+    pub unsafe fn new(
+        device: &'a Device,
+        commands: vk::CommandBuffer,
+        plan: &'a Plan,
+        library: &'a Library,
+        targets: &'a Targets,
+        data: &'a FrameData,
+    ) -> Self {
+        let mut recorder = Self {
+            device,
+            commands,
+            plan,
+            library,
+            targets,
+            data,
+            bindings: library.bindings.iter(),
+            target: None,
+            scopes: Vec::new(),
+            label: Vec::new(),
+            bound: Bound::default(),
+        };
+        for image in targets.sampled() {
+            // SAFETY: the caller's promise. A plan writes these images before it reads them.
+            unsafe { image.barrier(commands, Usage::DISCARDED, Usage::SAMPLED) };
+        }
+        let clear = Clear {
+            color: Some(display_exact(plan.background.extend(1.0))),
+            depth: Some(1.0),
+            stencil: Some(plan.clear_stencil),
+        };
+        recorder.begin_pass(
+            *library.passes.opening,
+            Target::Picture,
+            &clear_values(&clear),
+        );
+        recorder
+    }
+
+    /// Records the plan's next step, which has this number.
+    pub fn step(&mut self, number: usize, step: &Step) {
+        let is_copy = matches!(step.action, Action::CopyDepth | Action::CopyPicture { .. });
+        self.switch_target((!is_copy).then_some(step.target));
+        self.switch_scope(step.scope);
+        self.begin_label(format_args!("{number} {}", step.label));
+        let targets = self.targets;
+        match step.action {
+            Action::Draw(ref draw) => self.draw(draw, step.scissor),
+            Action::Clear(ref clear) => self.clear(clear, step.scissor),
+            Action::CopyDepth => {
+                let scratch = targets
+                    .scratch
+                    .as_ref()
+                    .expect("a step targets the scratch depth");
+                self.copy(
+                    (&targets.depth, Usage::DEPTH_STENCIL),
+                    (scratch, 0),
+                    Aspect::DEPTH,
+                    step.scissor,
+                );
+            }
+            Action::CopyPicture { layer } => {
+                self.copy(
+                    (&targets.color, Usage::COLOR),
+                    (&targets.shadow_mask, layer),
+                    Aspect::COLOR,
+                    step.scissor,
+                );
+            }
+        }
+        self.device.end_label(self.commands);
+    }
+
+    pub fn finish(mut self) {
+        self.switch_scope(None);
+        self.switch_target(None);
+    }
+
+    fn switch_target(&mut self, target: Option<Target>) {
+        if self.target == target {
+            return;
+        }
+        if self.target.take().is_some() {
+            // SAFETY: a render pass is open.
+            unsafe { self.device.raw.cmd_end_render_pass(self.commands) };
+        }
+        if let Some(target) = target {
+            self.begin_pass(self.library.passes.of(target), target, &[]);
+        }
+    }
+
+    fn begin_pass(
+        &mut self,
+        pass: vk::RenderPass,
+        target: Target,
+        clear_values: &[vk::ClearValue],
+    ) {
+        let info = vk::RenderPassBeginInfo::default()
+            .render_pass(pass)
+            .framebuffer(self.targets.framebuffer(target))
+            .render_area(convert::rect(self.plan.size.rect()))
+            .clear_values(clear_values);
+        // SAFETY: no pass is open, and the target's images are in their resting layouts.
+        unsafe {
+            self.device
+                .raw
+                .cmd_begin_render_pass(self.commands, &info, vk::SubpassContents::INLINE)
+        };
+        self.target = Some(target);
+    }
+
+    fn switch_scope(&mut self, scope: Option<ScopeId>) {
+        if self.scopes.last().copied() == scope {
+            return;
+        }
+        let path = self.plan.scope_path(scope);
+        let shared = self
+            .scopes
+            .iter()
+            .zip(&path)
+            .take_while(|(open, wanted)| open == wanted)
+            .count();
+        for _ in shared..self.scopes.len() {
+            self.device.end_label(self.commands);
+        }
+        for &id in &path[shared..] {
+            self.begin_label(self.plan.scope_name(id));
+        }
+        self.scopes = path;
+    }
+
+    fn begin_label(&mut self, text: impl Display) {
+        self.label.clear();
+        // Writing to a vector cannot fail.
+        let _ = write!(self.label, "{text}\0");
+        self.device.begin_label(
+            self.commands,
+            CStr::from_bytes_until_nul(&self.label).unwrap_or_default(),
+        );
+    }
+
+    fn clear(&self, clear: &Clear, scissor: Rect) {
+        let aspect = |wanted: bool, aspect| if wanted { aspect } else { Aspect::empty() };
+        let aspects = [
+            aspect(clear.color.is_some(), Aspect::COLOR),
+            aspect(clear.depth.is_some(), Aspect::DEPTH)
+                | aspect(clear.stencil.is_some(), Aspect::STENCIL),
+        ];
+        let rect = vk::ClearRect {
+            rect: convert::rect(scissor),
+            base_array_layer: 0,
+            layer_count: 1,
+        };
+        for (aspect_mask, clear_value) in aspects
+            .into_iter()
+            .zip(clear_values(clear))
+            .filter(|(aspect, _)| !aspect.is_empty())
+        {
+            let attachment = vk::ClearAttachment {
+                aspect_mask,
+                color_attachment: 0,
+                clear_value,
+            };
+            // SAFETY: a render pass is open, and the scissor lies in its area.
+            unsafe {
+                self.device
+                    .raw
+                    .cmd_clear_attachments(self.commands, &[attachment], &[rect])
+            };
+        }
+    }
+
+    fn copy(
+        &self,
+        (source, resting): (&Image, Usage),
+        (target, layer): (&Image, u32),
+        aspect: Aspect,
+        scissor: Rect,
+    ) {
+        let vk::Rect2D { offset, extent } = convert::rect(scissor);
+        let offset = vk::Offset3D {
+            x: offset.x,
+            y: offset.y,
+            z: 0,
+        };
+        let region = vk::ImageCopy {
+            src_subresource: first_layer(aspect),
+            src_offset: offset,
+            dst_subresource: first_layer(aspect).base_array_layer(layer),
+            dst_offset: offset,
+            extent: extent.into(),
+        };
+        let (commands, from, to) = (self.commands, Usage::COPY_SOURCE, Usage::COPY_TARGET);
+        // SAFETY: no pass is open, and the images agree in format, size and samples.
+        unsafe {
+            source.barrier(commands, resting, from);
+            target.barrier(commands, Usage::SAMPLED, to);
+            self.device.raw.cmd_copy_image(
+                commands,
+                *source.raw,
+                from.layout,
+                *target.raw,
+                to.layout,
+                &[region],
+            );
+            source.barrier(commands, from, resting);
+            target.barrier(commands, to, Usage::SAMPLED);
+        }
+    }
+
+    fn draw(&mut self, draw: &Draw, scissor: Rect) {
+        let mut bindings = *self.bindings.next().expect("every draw was prepared");
+        if let Geometry::Volume { .. } = draw.geometry {
+            bindings.indices = *self.data.buffer.raw;
+        }
+        self.bind(bindings);
+        self.set_view(draw);
+        self.set_dynamic_state(draw, scissor);
+        let (device, commands) = (&self.device.raw, self.commands);
+        let constants = PushConstants::new(self.plan, draw);
+        // SAFETY: all that the pipeline uses is bound, and the plan's ranges lie in their arrays.
+        unsafe {
+            device.cmd_push_constants(
+                commands,
+                *self.library.pipelines.layout,
+                BOTH_STAGES,
+                0,
+                bytemuck::bytes_of(&constants),
+            );
+            match &draw.geometry {
+                Geometry::Mesh { indices, .. } | Geometry::Volume { indices, .. } => {
+                    device.cmd_draw_indexed(commands, indices.len() as u32, 1, indices.start, 0, 0);
+                }
+                Geometry::Triangles { points } => {
+                    device.cmd_draw(commands, points.len() as u32, 1, points.start, 0)
+                }
+                Geometry::Screen { .. } => device.cmd_draw(commands, 3, 1, 0, 0),
+                Geometry::Strokes { points, .. } => {
+                    device.cmd_draw(commands, points.len() as u32 * 3, 1, points.start * 3, 0)
+                }
+            }
+        }
+    }
+
+    fn bind(&mut self, wanted: Bindings) {
+        fn replaces<T: Handle + Copy + PartialEq>(held: &mut T, new: T) -> bool {
+            !new.is_null() && std::mem::replace(held, new) != new
+        }
+        let (device, commands, held) = (&self.device.raw, self.commands, &mut self.bound.bindings);
+        let graphics = vk::PipelineBindPoint::GRAPHICS;
+        // SAFETY: the library made these objects for this draw and for the open render pass.
+        unsafe {
+            if replaces(&mut held.pipeline, wanted.pipeline) {
+                device.cmd_bind_pipeline(commands, graphics, wanted.pipeline);
+            }
+            let own = wanted.own_set;
+            if !own.set.is_null() && std::mem::replace(&mut held.own_set, own) != own {
+                let offsets = own.uniform_offsets.as_slice().as_flattened();
+                device.cmd_bind_descriptor_sets(
+                    commands,
+                    graphics,
+                    own.layout,
+                    1,
+                    &[own.set],
+                    offsets,
+                );
+            }
+            if replaces(&mut held.vertices, wanted.vertices) {
+                device.cmd_bind_vertex_buffers(commands, 0, &[wanted.vertices], &[0]);
+            }
+            if replaces(&mut held.tangents, wanted.tangents) {
+                device.cmd_bind_vertex_buffers(commands, 1, &[wanted.tangents], &[0]);
+            }
+            if replaces(&mut held.indices, wanted.indices) {
+                let offset = if wanted.indices == *self.data.buffer.raw {
+                    self.data.indices_offset
+                } else {
+                    0
+                };
+                device.cmd_bind_index_buffer(
+                    commands,
+                    wanted.indices,
+                    offset as u64,
+                    vk::IndexType::UINT32,
+                );
+            }
+        }
+    }
+
+    fn set_view(&mut self, draw: &Draw) {
+        let (device, commands) = (&self.device.raw, self.commands);
+        let offsets = self.library.uniforms.views[draw.view.0 as usize];
+        if changes(&mut self.bound.view, offsets) {
+            let (graphics, layout) = (
+                vk::PipelineBindPoint::GRAPHICS,
+                *self.library.pipelines.layout,
+            );
+            // SAFETY: the offsets are of blocks in the frame's data.
+            unsafe {
+                device.cmd_bind_descriptor_sets(
+                    commands,
+                    graphics,
+                    layout,
+                    0,
+                    &[self.data.set.raw],
+                    &offsets,
+                )
+            };
+        }
+        let is_screen = matches!(draw.geometry, Geometry::Screen { .. });
+        let min_depth = if is_screen {
+            0.0
+        } else {
+            self.plan.view(draw.view).nearest_depth
+        };
+        if changes(&mut self.bound.nearest_depth, min_depth) {
+            // Upside down, so that clip space has +Y up.
+            let size = self.plan.size.as_vec2();
+            let viewport = vk::Viewport {
+                x: 0.0,
+                y: size.y,
+                width: size.x,
+                height: -size.y,
+                min_depth,
+                max_depth: 1.0,
+            };
+            // SAFETY: the size is within the device's limits.
+            unsafe { device.cmd_set_viewport(commands, 0, &[viewport]) };
+        }
+    }
+
+    fn set_dynamic_state(&mut self, draw: &Draw, scissor: Rect) {
+        let (device, commands, bound) = (&self.device.raw, self.commands, &mut self.bound);
+        let (stencil, bias, both) = (
+            draw.state.stencil,
+            draw.state.depth_bias,
+            vk::StencilFaceFlags::FRONT_AND_BACK,
+        );
+        // SAFETY: every pipeline has all of this state dynamic.
+        unsafe {
+            if changes(&mut bound.scissor, scissor) {
+                device.cmd_set_scissor(commands, 0, &[convert::rect(scissor)]);
+            }
+            if changes(&mut bound.stencil[0], stencil.reference) {
+                device.cmd_set_stencil_reference(commands, both, stencil.reference.into());
+            }
+            if changes(&mut bound.stencil[1], stencil.read_mask) {
+                device.cmd_set_stencil_compare_mask(commands, both, stencil.read_mask.into());
+            }
+            if changes(&mut bound.stencil[2], stencil.write_mask) {
+                device.cmd_set_stencil_write_mask(commands, both, stencil.write_mask.into());
+            }
+            if changes(&mut bound.depth_bias, bias) {
+                device.cmd_set_depth_bias(commands, bias.constant, 0.0, bias.slope);
+            }
+        }
+    }
+}
+
+/// For the colour and for the depth-stencil attachment.
+fn clear_values(clear: &Clear) -> [vk::ClearValue; 2] {
+    let (depth, stencil) = (
+        clear.depth.unwrap_or_default(),
+        clear.stencil.unwrap_or_default().into(),
+    );
+    [
+        vk::ClearValue {
+            color: vk::ClearColorValue {
+                float32: clear.color.unwrap_or_default().into(),
+            },
+        },
+        vk::ClearValue {
+            depth_stencil: vk::ClearDepthStencilValue { depth, stencil },
+        },
+    ]
+}

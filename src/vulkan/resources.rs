@@ -1,0 +1,380 @@
+//! The GPU's copies of meshes and textures: made at first use, and dropped when the scene drops them.
+
+use std::collections::hash_map::Entry;
+use std::hash::Hash;
+use std::sync::{Arc, Weak};
+
+use ash::vk;
+use gpu_allocator::MemoryLocation;
+use image::imageops::{self, FilterType};
+use rustc_hash::FxHashMap;
+
+use super::buffer::Buffer;
+use super::descriptors::{Set, SetLayout};
+use super::device::Device;
+use super::image::{COLOR_FORMAT, Image, ImageDesc, Usage, first_layer};
+use super::owned::Owned;
+use crate::error::{Diagnostic, Result};
+use crate::mesh::{Mesh, Texture};
+use crate::plan::Size;
+use crate::shaderlab::{Dimension, Sampling};
+
+/// What the GPU holds for values of `Source`, in forms told apart by `Form`.
+///
+/// The key is the value's address, which the weak reference keeps from being used again.
+pub struct Copies<Source, Form, Copy> {
+    entries: FxHashMap<(usize, Form), CopyEntry<Source, Copy>>,
+}
+
+struct CopyEntry<Source, Copy> {
+    source: Weak<Source>,
+    last_frame: u64,
+    copy: Copy,
+}
+
+impl<Source, Form: Eq + Hash, Copy> Copies<Source, Form, Copy> {
+    pub fn new() -> Self {
+        Self {
+            entries: FxHashMap::default(),
+        }
+    }
+
+    pub fn get(
+        &mut self,
+        source: &Arc<Source>,
+        form: Form,
+        frame: u64,
+        make: impl FnOnce() -> Result<Copy>,
+    ) -> Result<&mut Copy> {
+        let entry = match self.entries.entry((Arc::as_ptr(source).addr(), form)) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => entry.insert(CopyEntry {
+                source: Arc::downgrade(source),
+                last_frame: frame,
+                copy: make()?,
+            }),
+        };
+        entry.last_frame = frame;
+        Ok(&mut entry.copy)
+    }
+
+    pub fn used_in(&self, frame: u64) -> impl Iterator<Item = &Copy> {
+        self.entries
+            .values()
+            .filter(move |entry| entry.last_frame == frame)
+            .map(|entry| &entry.copy)
+    }
+
+    pub fn evict(&mut self, finished_frame: u64) {
+        self.entries.retain(|_, entry| {
+            entry.source.strong_count() > 0 || entry.last_frame > finished_frame
+        });
+    }
+}
+
+/// The arrays that are made of a mesh.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Stream {
+    Vertices,
+    Indices,
+    Tangents,
+    /// Each welded position twice, for the two ends of a shadow volume.
+    VolumePositions,
+}
+
+/// Data that waits to be copied by the next frame's command buffer.
+pub struct Upload {
+    staging: Buffer,
+    destination: Destination,
+}
+
+enum Destination {
+    Buffer(Arc<Buffer>),
+    Image(Arc<Image>, Vec<vk::BufferImageCopy>),
+}
+
+pub struct Resources {
+    device: Arc<Device>,
+    /// The number of the frame being prepared.
+    pub frame: u64,
+    pub uploads: Vec<Upload>,
+    texture_sets: Copies<Texture, (), Set>,
+    images: Copies<Texture, Dimension, Arc<Image>>,
+    streams: Copies<Mesh, Stream, Arc<Buffer>>,
+    samplers: FxHashMap<Sampling, Owned<vk::Sampler>>,
+    white: Arc<Texture>,
+}
+
+impl Resources {
+    pub fn new(device: &Arc<Device>) -> Self {
+        Self {
+            device: device.clone(),
+            frame: 0,
+            uploads: Vec::new(),
+            texture_sets: Copies::new(),
+            images: Copies::new(),
+            streams: Copies::new(),
+            samplers: FxHashMap::default(),
+            white: Arc::new(Texture::solid("white", [255; 4])),
+        }
+    }
+
+    pub fn evict(&mut self, finished_frame: u64) {
+        self.texture_sets.evict(finished_frame);
+        self.images.evict(finished_frame);
+        self.streams.evict(finished_frame);
+    }
+
+    pub fn stream(&mut self, mesh: &Arc<Mesh>, stream: Stream) -> Result<vk::Buffer> {
+        let buffer = self.streams.get(mesh, stream, self.frame, || {
+            let name = format!("{} {stream:?}", mesh.name);
+            let stage = |bytes: &[u8]| Buffer::staging(&self.device, &name, &[bytes]);
+            let staging = match stream {
+                Stream::Vertices => stage(bytemuck::cast_slice(&mesh.vertices)),
+                Stream::Indices => stage(bytemuck::cast_slice(&mesh.indices)),
+                Stream::Tangents => stage(bytemuck::cast_slice(&mesh.tangents())),
+                Stream::VolumePositions => {
+                    let pairs: Vec<_> = mesh
+                        .topology()
+                        .positions
+                        .iter()
+                        .map(|&position| [position; 2])
+                        .collect();
+                    stage(bytemuck::cast_slice(&pairs))
+                }
+            }?;
+            use vk::BufferUsageFlags as Use;
+            let usage = Use::TRANSFER_DST
+                | if stream == Stream::Indices {
+                    Use::INDEX_BUFFER
+                } else {
+                    Use::VERTEX_BUFFER
+                };
+            let buffer = Arc::new(Buffer::new(
+                &self.device,
+                &name,
+                staging.size,
+                usage,
+                MemoryLocation::GpuOnly,
+            )?);
+            self.uploads.push(Upload {
+                staging,
+                destination: Destination::Buffer(buffer.clone()),
+            });
+            Ok(buffer)
+        })?;
+        Ok(*buffer.raw)
+    }
+
+    pub fn image(&mut self, texture: &Arc<Texture>, dimension: Dimension) -> Result<vk::ImageView> {
+        let image = self.images.get(texture, dimension, self.frame, || {
+            let (image, upload) = stage_texture(&self.device, texture, dimension)?;
+            self.uploads.push(upload);
+            Ok(image)
+        })?;
+        Ok(*image.view)
+    }
+
+    /// Set 1 of the built-in programs.
+    pub fn texture_set(
+        &mut self,
+        layout: &SetLayout,
+        texture: Option<&Arc<Texture>>,
+    ) -> Result<vk::DescriptorSet> {
+        let texture = texture.unwrap_or(&self.white).clone();
+        let view = self.image(&texture, Dimension::Flat)?;
+        let sampler = self.sampler(Sampling {
+            nearest: false,
+            clamp: false,
+        })?;
+        let set = self.texture_sets.get(&texture, (), self.frame, || {
+            let set = layout.allocate(&texture.name)?;
+            // SAFETY: the set is new.
+            unsafe { set.write_image(0, view, sampler) };
+            Ok(set)
+        })?;
+        Ok(set.raw)
+    }
+
+    pub fn sampler(&mut self, sampling: Sampling) -> Result<vk::Sampler> {
+        if let Some(sampler) = self.samplers.get(&sampling) {
+            return Ok(**sampler);
+        }
+        let (filter, mipmap_mode) = match sampling.nearest {
+            true => (vk::Filter::NEAREST, vk::SamplerMipmapMode::NEAREST),
+            false => (vk::Filter::LINEAR, vk::SamplerMipmapMode::LINEAR),
+        };
+        let address = if sampling.clamp {
+            vk::SamplerAddressMode::CLAMP_TO_EDGE
+        } else {
+            vk::SamplerAddressMode::REPEAT
+        };
+        let info = vk::SamplerCreateInfo::default()
+            .mag_filter(filter)
+            .min_filter(filter)
+            .mipmap_mode(mipmap_mode)
+            .address_mode_u(address)
+            .address_mode_v(address)
+            .address_mode_w(address)
+            .anisotropy_enable(
+                !sampling.nearest && Device::filters_anisotropically(&self.device.adapter),
+            )
+            .max_anisotropy(self.device.limits().max_sampler_anisotropy.min(8.0))
+            .max_lod(vk::LOD_CLAMP_NONE);
+        // SAFETY: anisotropy is asked for only where it is enabled, and within the limit.
+        let sampler =
+            unsafe { Owned::<vk::Sampler>::new(&self.device, &format!("{sampling:?}"), &info) }?;
+        Ok(**self.samplers.entry(sampling).or_insert(sampler))
+    }
+
+    /// # Safety
+    /// `commands` is being recorded, outside a render pass. The uploads live until it has run.
+    pub unsafe fn record_uploads(&self, commands: vk::CommandBuffer) {
+        if self.uploads.is_empty() {
+            return;
+        }
+        let device = &self.device.raw;
+        self.device.begin_label(commands, c"upload");
+        // SAFETY: the caller's promise; each destination is new and as large as its data.
+        unsafe {
+            for Upload {
+                staging,
+                destination,
+            } in &self.uploads
+            {
+                match destination {
+                    Destination::Buffer(buffer) => {
+                        let whole = vk::BufferCopy::default().size(staging.size.max(1) as u64);
+                        device.cmd_copy_buffer(commands, *staging.raw, *buffer.raw, &[whole]);
+                    }
+                    Destination::Image(image, regions) => {
+                        image.barrier(commands, Usage::DISCARDED, Usage::COPY_TARGET);
+                        device.cmd_copy_buffer_to_image(
+                            commands,
+                            *staging.raw,
+                            *image.raw,
+                            Usage::COPY_TARGET.layout,
+                            regions,
+                        );
+                        image.barrier(commands, Usage::COPY_TARGET, Usage::SAMPLED);
+                    }
+                }
+            }
+            let copied = vk::MemoryBarrier::default()
+                .src_access_mask(vk::AccessFlags::TRANSFER_WRITE)
+                .dst_access_mask(
+                    vk::AccessFlags::VERTEX_ATTRIBUTE_READ | vk::AccessFlags::INDEX_READ,
+                );
+            let (from, to) = (
+                vk::PipelineStageFlags::TRANSFER,
+                vk::PipelineStageFlags::VERTEX_INPUT,
+            );
+            #[cfg(test)]
+            if super::tests::OMIT_UPLOAD_BARRIER.get() {
+                return self.device.end_label(commands);
+            }
+            device.cmd_pipeline_barrier(
+                commands,
+                from,
+                to,
+                vk::DependencyFlags::empty(),
+                &[copied],
+                &[],
+                &[],
+            );
+        }
+        self.device.end_label(commands);
+    }
+}
+
+/// An image with all its mip levels. A cube has the texture on every face.
+fn stage_texture(
+    device: &Arc<Device>,
+    texture: &Texture,
+    dimension: Dimension,
+) -> Result<(Arc<Image>, Upload)> {
+    let limits = device.limits();
+    let (view_type, layers, largest) = match dimension {
+        Dimension::Flat => (vk::ImageViewType::TYPE_2D, 1, limits.max_image_dimension2_d),
+        Dimension::Array => (
+            vk::ImageViewType::TYPE_2D_ARRAY,
+            1,
+            limits.max_image_dimension2_d,
+        ),
+        Dimension::Cube => (vk::ImageViewType::CUBE, 6, limits.max_image_dimension_cube),
+        Dimension::Volume => (vk::ImageViewType::TYPE_3D, 1, limits.max_image_dimension3_d),
+    };
+    let (width, height) = texture.pixels.dimensions();
+    if width.max(height) > largest {
+        let cause = format!(
+            "is {width}x{height}, and {} takes at most {largest} a side",
+            device.adapter.info.name
+        );
+        return Err(Diagnostic::new(&texture.name, cause).into());
+    }
+    let side = width.min(height);
+    let squared = (dimension == Dimension::Cube)
+        .then(|| imageops::resize(&texture.pixels, side, side, FilterType::Triangle));
+    let top = squared.as_ref().unwrap_or(&texture.pixels);
+    let smaller: Vec<_> = std::iter::successors(halved(top), halved).collect();
+    let levels = || std::iter::once(top).chain(&smaller);
+
+    let mut regions = Vec::new();
+    let mut offset = 0;
+    for (number, level) in (0..).zip(levels()) {
+        regions.extend((0..layers).map(|layer| {
+            vk::BufferImageCopy::default()
+                .buffer_offset(offset)
+                .image_subresource(
+                    first_layer(vk::ImageAspectFlags::COLOR)
+                        .mip_level(number)
+                        .base_array_layer(layer),
+                )
+                .image_extent(vk::Extent3D {
+                    width: level.width(),
+                    height: level.height(),
+                    depth: 1,
+                })
+        }));
+        offset += level.len() as u64;
+    }
+    let staging = Buffer::staging(
+        device,
+        &texture.name,
+        &levels()
+            .map(|level| &level.as_raw()[..])
+            .collect::<Vec<_>>(),
+    )?;
+    let usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
+    let flat = ImageDesc::flat(
+        &texture.name,
+        Size {
+            width: top.width(),
+            height: top.height(),
+        },
+        COLOR_FORMAT,
+        usage,
+    );
+    let image = Arc::new(Image::new(
+        device,
+        ImageDesc {
+            levels: levels().count() as u32,
+            layers,
+            view_type,
+            ..flat
+        },
+    )?);
+    Ok((
+        image.clone(),
+        Upload {
+            staging,
+            destination: Destination::Image(image, regions),
+        },
+    ))
+}
+
+fn halved(level: &image::RgbaImage) -> Option<image::RgbaImage> {
+    let (width, height) = level.dimensions();
+    (width.max(height) > 1)
+        .then(|| imageops::thumbnail(level, (width / 2).max(1), (height / 2).max(1)))
+}

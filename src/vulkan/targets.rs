@@ -1,0 +1,287 @@
+//! The images that a frame draws into, with their framebuffers.
+
+use std::sync::Arc;
+
+use ash::vk::{self, ImageUsageFlags as Use};
+use rustc_hash::FxHashMap;
+
+use super::device::Device;
+use super::image::{COLOR_FORMAT, Image, ImageDesc, Usage, first_layer};
+use super::owned::Owned;
+use super::render_pass::{FLOAT_FORMAT, RenderPasses};
+use crate::error::{Error, Result};
+use crate::plan::{Plan, Size, Target};
+
+/// Which images a plan needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Needs {
+    pub size: Size,
+    mask_layers: u32,
+    scratch: bool,
+    deferred: bool,
+}
+
+impl Needs {
+    pub fn of(plan: &Plan) -> Self {
+        let uses =
+            |targets: &[Target]| plan.steps.iter().any(|step| targets.contains(&step.target));
+        Self {
+            size: plan.size,
+            mask_layers: plan.mask_layers,
+            scratch: uses(&[Target::Scratch]),
+            deferred: uses(&[Target::GBuffer, Target::LightSum]),
+        }
+    }
+
+    /// Keeps what `earlier` had at this size, so that an effect coming in and out of view makes no images.
+    pub fn keeping(self, earlier: Self) -> Self {
+        if self.size != earlier.size {
+            return self;
+        }
+        Self {
+            size: self.size,
+            mask_layers: self.mask_layers.max(earlier.mask_layers),
+            scratch: self.scratch || earlier.scratch,
+            deferred: self.deferred || earlier.deferred,
+        }
+    }
+}
+
+pub struct Framebuffer {
+    pub raw: Owned<vk::Framebuffer>,
+    _views: Vec<Owned<vk::ImageView>>,
+}
+
+pub struct DeferredImages {
+    pub albedo: Image,
+    pub normal: Image,
+    pub light_sum: Image,
+}
+
+/// Single-sampled copies of a multisampled frame.
+pub struct Resolved {
+    pub framebuffer: Framebuffer,
+    pub color: Image,
+    pub depth: Image,
+}
+
+pub struct Targets {
+    pub needs: Needs,
+    framebuffers: FxHashMap<Target, Framebuffer>,
+    pub resolved: Option<Resolved>,
+    pub color: Image,
+    pub depth: Image,
+    pub shadow_mask: Image,
+    pub scratch: Option<Image>,
+    pub deferred: Option<DeferredImages>,
+}
+
+impl Targets {
+    pub fn new(device: &Arc<Device>, passes: &RenderPasses, needs: Needs) -> Result<Self> {
+        check_limits(device, needs)?;
+        let copied = Use::TRANSFER_SRC | Use::TRANSFER_DST | Use::SAMPLED;
+        let color = |name, format| ImageDesc {
+            samples: passes.samples,
+            ..ImageDesc::flat(name, needs.size, format, Use::COLOR_ATTACHMENT | copied)
+        };
+        let depth = |name| ImageDesc {
+            usage: Use::DEPTH_STENCIL_ATTACHMENT | copied,
+            ..color(name, passes.depth_format)
+        };
+        let image = |desc| Image::new(device, desc);
+        let deferred = || -> Result<_> {
+            Ok(DeferredImages {
+                albedo: image(color("g-buffer albedo", COLOR_FORMAT))?,
+                normal: image(color("g-buffer normal", FLOAT_FORMAT))?,
+                light_sum: image(color("light sum", FLOAT_FORMAT))?,
+            })
+        };
+        let mut targets = Self {
+            needs,
+            framebuffers: FxHashMap::default(),
+            resolved: None,
+            color: image(color("picture", COLOR_FORMAT))?,
+            depth: image(depth("depth and stencil"))?,
+            // Lit programs name the mask even when they do not read it.
+            shadow_mask: image(ImageDesc {
+                size: if needs.mask_layers == 0 {
+                    Size {
+                        width: 1,
+                        height: 1,
+                    }
+                } else {
+                    needs.size
+                },
+                layers: needs.mask_layers.max(1),
+                view_type: vk::ImageViewType::TYPE_2D_ARRAY,
+                ..color("shadow mask", COLOR_FORMAT)
+            })?,
+            scratch: needs
+                .scratch
+                .then(|| image(depth("scratch depth and stencil")))
+                .transpose()?,
+            deferred: needs.deferred.then(deferred).transpose()?,
+        };
+        targets.framebuffers = targets.make_framebuffers(passes)?;
+        if let Some(pass) = &passes.depth_resolve {
+            let color = image(ImageDesc {
+                samples: 1,
+                ..color("resolved picture", COLOR_FORMAT)
+            })?;
+            let depth = image(ImageDesc {
+                samples: 1,
+                ..depth("resolved depth and stencil")
+            })?;
+            let framebuffer = Framebuffer::new(
+                "resolve depth",
+                **pass,
+                needs.size,
+                &[(&targets.depth, 0), (&depth, 0)],
+            )?;
+            targets.resolved = Some(Resolved {
+                framebuffer,
+                color,
+                depth,
+            });
+        }
+        Ok(targets)
+    }
+
+    fn make_framebuffers(&self, passes: &RenderPasses) -> Result<FxHashMap<Target, Framebuffer>> {
+        let (color, depth) = ((&self.color, 0), (&self.depth, 0));
+        let mut wanted = vec![(Target::Picture, vec![color, depth])];
+        wanted.extend((0..self.needs.mask_layers).map(|layer| {
+            (
+                Target::ShadowMask(layer),
+                vec![(&self.shadow_mask, layer), depth],
+            )
+        }));
+        wanted.extend(
+            self.scratch
+                .iter()
+                .map(|scratch| (Target::Scratch, vec![(scratch, 0)])),
+        );
+        if let Some(images) = &self.deferred {
+            wanted.push((
+                Target::GBuffer,
+                vec![color, (&images.albedo, 0), (&images.normal, 0), depth],
+            ));
+            wanted.push((Target::LightSum, vec![(&images.light_sum, 0), depth]));
+        }
+        wanted
+            .into_iter()
+            .map(|(target, layers)| {
+                Ok((
+                    target,
+                    Framebuffer::new(&target.name(), passes.of(target), self.needs.size, &layers)?,
+                ))
+            })
+            .collect()
+    }
+
+    /// For a target of the plan that these were made for.
+    pub fn framebuffer(&self, target: Target) -> vk::Framebuffer {
+        *self.framebuffers[&target].raw
+    }
+
+    /// The images that rest ready to be sampled.
+    pub fn sampled(&self) -> impl Iterator<Item = &Image> {
+        let deferred = self
+            .deferred
+            .iter()
+            .flat_map(|images| [&images.albedo, &images.normal, &images.light_sum]);
+        std::iter::once(&self.shadow_mask)
+            .chain(&self.scratch)
+            .chain(deferred)
+    }
+
+    /// The finished picture, at one sample a pixel.
+    pub fn picture(&self) -> &Image {
+        self.resolved
+            .as_ref()
+            .map_or(&self.color, |resolved| &resolved.color)
+    }
+
+    /// Leaves [`Self::picture`] as a [`Usage::COPY_SOURCE`].
+    ///
+    /// # Safety
+    /// `commands` is being recorded, after the plan's last render pass.
+    pub unsafe fn finish_picture(&self, commands: vk::CommandBuffer) {
+        // SAFETY: the caller's promise; both images have the frame's size and format.
+        unsafe {
+            self.color
+                .barrier(commands, Usage::COLOR, Usage::COPY_SOURCE);
+            if let Some(Resolved {
+                color: resolved, ..
+            }) = &self.resolved
+            {
+                let layer = first_layer(vk::ImageAspectFlags::COLOR);
+                let region = vk::ImageResolve::default()
+                    .src_subresource(layer)
+                    .dst_subresource(layer)
+                    .extent(vk::Extent2D::from(self.needs.size).into());
+                let (from, to) = (Usage::COPY_SOURCE.layout, Usage::COPY_TARGET.layout);
+                resolved.barrier(commands, Usage::DISCARDED, Usage::COPY_TARGET);
+                resolved.raw.device.raw.cmd_resolve_image(
+                    commands,
+                    *self.color.raw,
+                    from,
+                    *resolved.raw,
+                    to,
+                    &[region],
+                );
+                resolved.barrier(commands, Usage::COPY_TARGET, Usage::COPY_SOURCE);
+            }
+        }
+    }
+}
+
+impl Framebuffer {
+    fn new(name: &str, pass: vk::RenderPass, size: Size, layers: &[(&Image, u32)]) -> Result<Self> {
+        let views = layers
+            .iter()
+            .map(|(image, layer)| image.attachment_view(name, *layer))
+            .collect::<Result<Vec<_>>>()?;
+        let handles: Vec<_> = views.iter().map(|view| **view).collect();
+        let info = vk::FramebufferCreateInfo::default()
+            .render_pass(pass)
+            .attachments(&handles)
+            .width(size.width)
+            .height(size.height)
+            .layers(1);
+        // SAFETY: the views have this size, and the formats and order of the pass's attachments.
+        let raw = unsafe { Owned::new(&views[0].device, name, &info) }?;
+        Ok(Self { raw, _views: views })
+    }
+}
+
+fn check_limits(
+    device: &Device,
+    Needs {
+        size, mask_layers, ..
+    }: Needs,
+) -> Result<()> {
+    let limits = device.limits();
+    let width = limits
+        .max_framebuffer_width
+        .min(limits.max_image_dimension2_d);
+    let height = limits
+        .max_framebuffer_height
+        .min(limits.max_image_dimension2_d);
+    let name = &device.adapter.info.name;
+    if size.width > width || size.height > height {
+        let Size {
+            width: wanted_width,
+            height: wanted_height,
+        } = size;
+        return Err(Error::Unavailable(format!(
+            "{name} draws pictures up to {width}x{height}, not {wanted_width}x{wanted_height}"
+        )));
+    }
+    if mask_layers > limits.max_image_array_layers {
+        return Err(Error::Unavailable(format!(
+            "{name} cannot hold {mask_layers} layers of shadow mask"
+        )));
+    }
+    Ok(())
+}
