@@ -1,11 +1,16 @@
 //! A raw Vulkan renderer for everything that the stencil buffer can do.
 
+mod effects;
 mod error;
 mod input;
 mod mesh;
+mod plan;
 mod scene;
 mod shaderlab;
 mod state;
+mod vulkan;
 
 pub use error::{Diagnostic, Error, Result};
+pub use plan::{Plan, Size};
 pub use scene::Scene;
+pub use vulkan::{DepthFormat, Frame, Renderer, RendererOptions};

@@ -1,0 +1,217 @@
+//! The geometry of a shadow volume: its triangles, and where its far end lies.
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use glam::{Mat4, Vec3, Vec4};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use crate::effects::painter::Painter;
+use crate::effects::stage::{Placed, plane_span};
+use crate::error::Result;
+use crate::mesh::{Bounds, Sides, Topology};
+
+/// A gigabyte of indices.
+const MOST_INDICES: usize = 1 << 28;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FarCap {
+    None,
+    /// The caster's triangles.
+    Triangles,
+    /// A fan over the silhouette. It winds round each point as often as the triangles would.
+    Fan,
+}
+
+/// Which parts of one caster's volume from one point are wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Parts {
+    pub object: usize,
+    /// The bits of the light's homogeneous position.
+    pub light: [u32; 4],
+    /// The triangles that block light.
+    pub sides: Sides,
+    pub near_cap: bool,
+    pub far_cap: FarCap,
+}
+
+impl Parts {
+    /// The sides alone.
+    pub fn open(placed: &Placed<'_>, light: Vec4, sides: Sides) -> Self {
+        Self {
+            object: placed.index,
+            light: light.to_array().map(f32::to_bits),
+            sides,
+            near_cap: false,
+            far_cap: FarCap::None,
+        }
+    }
+
+    /// A closed volume, with as few triangles as will do.
+    pub fn closed(placed: &Placed<'_>, light: Vec4) -> Self {
+        let light_is_outside = light.w == 0.0 || placed.bounds.distance_to(light.truncate()) > 0.0;
+        // Light from outside enters a solid before it leaves it, so the faces where it enters are enough.
+        let sides = if light_is_outside && placed.object.mesh.topology().solid {
+            Sides::Front
+        } else {
+            Sides::Both
+        };
+        let far_cap = if light_is_outside {
+            FarCap::Fan
+        } else {
+            FarCap::Triangles
+        };
+        Self {
+            near_cap: true,
+            far_cap,
+            ..Self::open(placed, light, sides)
+        }
+    }
+}
+
+/// Where a volume's triangles are in the plan's indices. They all face outward.
+#[derive(Clone, Debug)]
+pub struct Triangles {
+    pub sides_and_far_cap: Range<u32>,
+    pub near_cap: Range<u32>,
+}
+
+/// The volumes of this frame, which all its views share.
+#[derive(Default)]
+pub struct VolumeCache(RefCell<FxHashMap<Parts, Triangles>>);
+
+/// Finds the silhouettes that this frame has not needed yet, on all cores.
+pub fn build(painter: &mut Painter<'_>, wanted: &[Parts]) -> Result<Vec<Triangles>> {
+    let (objects, mut cache) = (&painter.stage.objects, painter.stage.volumes.0.borrow_mut());
+    let missing: Vec<_> = wanted
+        .iter()
+        .filter(|parts| !cache.contains_key(parts))
+        .collect();
+    // In batches, so that too large a scene is refused before it fills the memory.
+    for batch in missing.chunks(256) {
+        let built: Vec<_> = batch
+            .par_iter()
+            .map(|parts| {
+                let placed = &objects[parts.object];
+                triangles(
+                    placed.object.mesh.topology(),
+                    placed.to_local(Vec4::from(parts.light.map(f32::from_bits))),
+                    parts,
+                )
+            })
+            .collect();
+        for (&&parts, lists) in batch.iter().zip(built) {
+            let indices = &mut painter.plan.indices;
+            if indices.len() + lists[0].len() + lists[1].len() > MOST_INDICES {
+                let cause = format!(
+                    "a frame's shadow volumes have more than {} triangles: use fewer lights or samples",
+                    MOST_INDICES / 3
+                );
+                return Err(painter.fault(cause).into());
+            }
+            let [sides_and_far_cap, near_cap] = lists.map(|list| {
+                let start = indices.len() as u32;
+                indices.extend(list);
+                start..indices.len() as u32
+            });
+            cache.insert(
+                parts,
+                Triangles {
+                    sides_and_far_cap,
+                    near_cap,
+                },
+            );
+        }
+    }
+    Ok(wanted.iter().map(|parts| cache[parts].clone()).collect())
+}
+
+/// The sides with the far cap, and the near cap.
+fn triangles(topology: &Topology, light: Vec4, parts: &Parts) -> [Vec<u32>; 2] {
+    let (near, far) = (
+        |position: u32| position * 2,
+        |position: u32| position * 2 + 1,
+    );
+    let silhouette = topology.silhouette(light, parts.sides);
+    let mut body = Vec::with_capacity(silhouette.edges.len() * 9);
+    let hub = silhouette.edges.first().map_or(0, |([from, _], _)| *from);
+    for &([from, to], multiplicity) in &silhouette.edges {
+        for _ in 0..multiplicity {
+            body.extend([
+                near(to),
+                near(from),
+                far(from),
+                near(to),
+                far(from),
+                far(to),
+            ]);
+            if parts.far_cap == FarCap::Fan && from != hub && to != hub {
+                body.extend([far(hub), far(to), far(from)]);
+            }
+        }
+    }
+
+    let mut cap = Vec::new();
+    if parts.near_cap || parts.far_cap == FarCap::Triangles {
+        for (&[a, b, c], &faces_light) in topology.triangles.iter().zip(&silhouette.facing) {
+            if faces_light || parts.sides == Sides::Both {
+                let [b, c] = if faces_light { [b, c] } else { [c, b] };
+                if parts.near_cap {
+                    cap.extend([a, b, c].map(near));
+                }
+                if parts.far_cap == FarCap::Triangles {
+                    body.extend([a, c, b].map(far));
+                }
+            }
+        }
+    }
+    [body, cap]
+}
+
+/// Takes each point along the light's ray to a plane, which has the light on its positive side.
+/// For `Vec4::W`, the plane at infinity, that is the ray's direction.
+pub fn onto_plane(plane: Vec4, light: Vec4) -> Mat4 {
+    let height = plane.dot(light);
+    Mat4::from_diagonal(Vec4::splat(height))
+        - Mat4::from_cols(
+            light * plane.x,
+            light * plane.y,
+            light * plane.z,
+            light * plane.w,
+        )
+}
+
+/// Takes a caster's points along the light's rays to just outside `reach`, or failing that to infinity.
+///
+/// A volume that stops under the floor covers far fewer pixels than one that goes on for ever.
+pub fn far_end(light: Vec4, caster: Bounds, reach: Bounds, orthographic: bool) -> Mat4 {
+    let reach = reach.union(caster);
+    // Well clear of the floor, for the depth buffer to tell the two apart.
+    let outer = reach.grown(0.05 * caster.radius() + 0.002 * reach.radius());
+    let ray = caster.center() * light.w - light.truncate();
+    let walls = Vec3::AXES.into_iter().flat_map(|axis| {
+        [
+            axis.extend(-axis.dot(outer.min)),
+            (-axis).extend(axis.dot(outer.max)),
+        ]
+    });
+    // Every ray must come down on the wall, and not at a grazing angle.
+    let catches_all = |wall: &Vec4| {
+        wall.dot(light) - plane_span(*wall, caster)[1] * light.w > 0.05 * ray.length()
+    };
+    let travel = |wall: &Vec4| wall.dot(caster.center().extend(1.0)) / -wall.truncate().dot(ray);
+    if let Some(wall) = walls
+        .filter(catches_all)
+        .min_by(|a, b| travel(a).total_cmp(&travel(b)))
+    {
+        return onto_plane(wall, light) / wall.dot(light);
+    }
+    let mut to_infinity = onto_plane(Vec4::W, light);
+    if orthographic {
+        // Such a camera cannot see infinity, so the caster is enlarged about the light instead.
+        let farthest = light.truncate().distance(outer.center()) + outer.radius();
+        to_infinity.w_axis += light * (caster.distance_to(light.truncate()) / farthest).max(1e-4);
+    }
+    to_infinity
+}

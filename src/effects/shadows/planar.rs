@@ -1,0 +1,200 @@
+//! Planar shadows: casters flattened onto each flat receiver, along the light's rays.
+//!
+//! For each receiver:
+//!
+//! 1. The receiver sets [`MARK`] where it is the surface in the depth buffer.
+//! 2. The flattened casters, with no depth test, set [`SECOND_MARK`] where the first is set.
+//! 3. The first mark is cleared.
+//!
+//! The first mark confines the shadow to the receiver and stands in for the depth test, so nothing
+//! z-fights. The second is a bit, so overlapping triangles darken once.
+
+use std::ops::Range;
+
+use glam::{Vec3, Vec4};
+
+use super::Receivers;
+use super::extrusion::onto_plane;
+use crate::effects::bits::{MARK, SECOND_MARK};
+use crate::effects::painter::Painter;
+use crate::effects::stage::{PlacedLight, plane_span, transform_plane};
+use crate::mesh::{Bounds, Mesh};
+use crate::plan::{Draw, Geometry, Label, Program, Rect, View};
+use crate::state::{ColorMask, Compare, RenderState, Stencil, StencilOp};
+
+/// A faceted mesh with no more triangles than this, such as a slab, receives on each of its faces.
+const MOST_RECEIVER_TRIANGLES: usize = 64;
+
+/// Returns the pixels whose stencil may have changed.
+pub fn mark(
+    painter: &mut Painter<'_>,
+    light: &PlacedLight<'_>,
+    sample: usize,
+    receivers: &Receivers<'_>,
+) -> Option<Rect> {
+    let position = light.shadows.samples[sample];
+    let mut changed = Vec::new();
+    for (item, bounds) in receivers
+        .surfaces()
+        .filter(|&(_, bounds)| light.may_reach(bounds))
+    {
+        let Some(
+            draw @ Draw {
+                geometry:
+                    Geometry::Mesh {
+                        mesh,
+                        indices,
+                        extrude,
+                    },
+                ..
+            },
+        ) = item.draw()
+        else {
+            continue;
+        };
+        let Some(rect) = painter.sight.rect_of_bounds(bounds) else {
+            continue;
+        };
+        for (indices, plane) in flat_faces(mesh, indices.clone()) {
+            let plane = transform_plane(draw.model.into(), plane - Vec4::W * *extrude);
+            let plane = plane * plane.dot(painter.sight.view.eye).signum();
+            if plane.dot(position) <= 0.0 {
+                continue;
+            }
+            let geometry = Geometry::Mesh {
+                mesh: mesh.clone(),
+                indices,
+                extrude: *extrude,
+            };
+            let state = RenderState {
+                stencil: Stencil::write(MARK, MARK),
+                ztest: Compare::Equal,
+                zwrite: false,
+                color_mask: ColorMask::NONE,
+                blend: None,
+                ..draw.state
+            };
+            let before = painter.items.len();
+            let label = Label {
+                purpose: "mark the receiver",
+                ..item.step.label.clone()
+            };
+            painter
+                .draw(
+                    label,
+                    Draw {
+                        geometry,
+                        program: Program::Nothing,
+                        state,
+                        ..*draw
+                    },
+                )
+                .within(rect);
+            if flatten_casters(painter, light, position, plane, bounds, rect) {
+                painter.fill_stencil("clear the receiver's mark", rect, Stencil::write(0, MARK));
+                changed.push(rect);
+            } else {
+                painter.items.truncate(before);
+            }
+        }
+    }
+    let is_receiver = |mesh: &Mesh| !flat_faces(mesh, 0..mesh.indices.len() as u32).is_empty();
+    if changed.is_empty()
+        && !painter
+            .stage
+            .objects
+            .iter()
+            .any(|placed| is_receiver(&placed.object.mesh))
+    {
+        painter.warn(format!(
+            "{} has planar shadows, but the scene has no flat object for them to fall on",
+            light.source.name
+        ));
+    }
+    changed.into_iter().reduce(Rect::union)
+}
+
+/// Returns whether there were any.
+fn flatten_casters(
+    painter: &mut Painter<'_>,
+    light: &PlacedLight<'_>,
+    position: Vec4,
+    plane: Vec4,
+    receiver: Bounds,
+    rect: Rect,
+) -> bool {
+    // Only what lies between the plane and the light's own height casts onto the plane.
+    let above_plane = plane - Vec4::W * 1e-5 * (receiver.radius() + receiver.center().length());
+    let below_light = Vec4::W * plane.dot(position) - plane * position.w;
+    let (sight, flatten) = (painter.sight, onto_plane(plane, position));
+    let view = painter.plan.add_view(View {
+        world_to_view: sight.view.world_to_view * flatten,
+        clip_planes: [above_plane, below_light],
+        ..sight.view
+    });
+    let stencil = Stencil::test(Compare::Equal, MARK | SECOND_MARK, MARK)
+        .then(StencilOp::Replace, SECOND_MARK);
+
+    let before = painter.items.len();
+    for caster in painter
+        .stage
+        .objects
+        .iter()
+        .filter(|placed| placed.object.casts_shadow && light.may_reach(placed.bounds))
+    {
+        let corners = caster.corners();
+        let lands_in_rect = || {
+            sight
+                .rect_of(&corners.map(|corner| flatten * corner), 1.0)
+                .is_some_and(|own| own.intersection(rect).is_some())
+        };
+        let [lowest, highest] = plane_span(below_light, caster.bounds);
+        if highest > 0.0
+            && corners.iter().any(|&corner| above_plane.dot(corner) > 0.0)
+            && (lowest <= 0.0 || lands_in_rect())
+        {
+            let (geometry, state) = (
+                Geometry::whole(&caster.object.mesh),
+                RenderState {
+                    stencil,
+                    ..RenderState::INERT
+                },
+            );
+            let draw = Draw {
+                view,
+                model: caster.model,
+                geometry,
+                program: Program::Nothing,
+                state,
+            };
+            painter
+                .draw(Label::of(&caster.object.name, "flattened"), draw)
+                .within(rect);
+        }
+    }
+    painter.items.len() > before
+}
+
+/// The runs of `indices` that lie in one plane, with that plane.
+fn flat_faces(mesh: &Mesh, indices: Range<u32>) -> Vec<(Range<u32>, Vec4)> {
+    if let Some(plane) = mesh.plane() {
+        return vec![(indices, plane)];
+    }
+    let mut faces: Vec<(Range<u32>, Vec4)> = Vec::new();
+    if mesh.smooth || mesh.indices.len() > 3 * MOST_RECEIVER_TRIANGLES {
+        return faces;
+    }
+    for start in indices.step_by(3) {
+        let [a, b, c]: [Vec3; 3] = [0, 1, 2]
+            .map(|corner| mesh.vertices[mesh.indices[(start + corner) as usize] as usize].position);
+        let Some(normal) = (b - a).cross(c - a).try_normalize() else {
+            continue;
+        };
+        let plane = normal.extend(-normal.dot(a));
+        match faces.last_mut() {
+            Some((run, last)) if last.abs_diff_eq(plane, 1e-5) => run.end = start + 3,
+            _ => faces.push((start..start + 3, plane)),
+        }
+    }
+    faces
+}

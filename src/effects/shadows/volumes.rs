@@ -1,0 +1,395 @@
+//! Shadow volumes: leaves a stencil value other than 0 where a surface lies behind some caster.
+//!
+//! Each triangle of a caster sweeps a volume away from the light; their inner sides cancel, and what
+//! is left stands on the silhouette. A pixel's count is how many of those volumes hold its surface.
+//!
+//! - **Depth fail** counts the faces behind the surface: +1 for a back face, -1 for a front face. It
+//!   needs both caps, and is right wherever the camera is.
+//! - **Depth pass** counts the faces before the surface: +1 for a front face, -1 for a back face. It is
+//!   right if the volume does not touch the near plane. It needs no far cap, and no near cap if the
+//!   caster is in the depth buffer, where it hides its own cap.
+//!
+//! Both give a caster the same count, so each caster takes its own method. Counts wrap, and so the
+//! order of faces does not matter. Depth is not written.
+
+use glam::{Mat4, Vec3, Vec4};
+
+use super::extrusion::{self, FarCap, Parts, Triangles};
+use crate::effects::painter::Painter;
+use crate::effects::stage::{Placed, PlacedLight, plane_span};
+use crate::error::Result;
+use crate::mesh::{Bounds, Sides};
+use crate::plan::{Draw, Geometry, Label, Program, Rect, ViewId};
+use crate::scene::ShadowMethod;
+use crate::state::{Compare, Cull, DepthBias, RenderState, Stencil, StencilOp};
+
+/// Moves volumes away from the camera, so that a lit surface is just outside its own. It is the same
+/// for every face, and so opens no cracks.
+const BIAS: DepthBias = DepthBias {
+    constant: 12.0,
+    slope: 0.0,
+};
+/// The near cap lies on the surface, but once clipped its corners may snap to other sub-pixels.
+const NEAR_CAP_BIAS: DepthBias = DepthBias {
+    slope: 0.25,
+    ..BIAS
+};
+
+/// How many times one light ray is taken to cross one caster at most, in sizing batches.
+const LAYERS_PER_CASTER: usize = 16;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Counting {
+    DepthFail,
+    DepthPass,
+    /// Depth pass, after the count on the near plane itself has been put in.
+    SeededDepthPass,
+    /// Depth fail, in one pass for the back faces and one for the front faces.
+    FaceByFace,
+}
+
+pub struct Volume<'a> {
+    pub caster: &'a Placed<'a>,
+    pub parts: Parts,
+    pub far_end: Mat4,
+    /// The pixels that it may cover.
+    pub rect: Rect,
+    pub counting: Counting,
+}
+
+/// Counts one sample of a light within `scissor`, for surfaces inside `receivers`. `solids` is that
+/// of [`super::Receivers`]. Returns the pixels whose stencil may have changed.
+pub fn count(
+    painter: &mut Painter<'_>,
+    light: &PlacedLight<'_>,
+    sample: usize,
+    solids: &[Option<Cull>],
+    receivers: Bounds,
+    scissor: Rect,
+) -> Result<Option<Rect>> {
+    let position = light.shadows.samples[sample];
+    let near_corners = painter.sight.near_corners();
+    let volumes: Vec<_> = casters(painter, light, position, receivers)
+        .filter_map(|caster| {
+            let volume = choose(
+                painter,
+                caster,
+                position,
+                solids[caster.index],
+                receivers,
+                &near_corners,
+            )?;
+            Some(Volume {
+                rect: volume.rect.intersection(scissor)?,
+                ..volume
+            })
+        })
+        .collect();
+    painter.check_room(volumes.len())?;
+    let triangles = build(painter, &volumes)?;
+    let Some(rect) = volumes.iter().map(|volume| volume.rect).reduce(Rect::union) else {
+        return Ok(None);
+    };
+
+    let near_plane = painter.sight.near_plane();
+    let view = painter.clipped_view([near_plane; 2]);
+    let mut most = 0;
+    for (volume, triangles) in volumes.iter().zip(&triangles) {
+        let layers = volume
+            .caster
+            .object
+            .mesh
+            .topology()
+            .triangles
+            .len()
+            .min(LAYERS_PER_CASTER);
+        // No caster takes away from a count, so any count can be cut back to 1 before it could wrap.
+        if most + layers > usize::from(painter.usable_bits()) {
+            let flatten = Stencil::test(Compare::NotEqual, 1, !1).then(StencilOp::Replace, u8::MAX);
+            painter.fill_stencil("cut the counts back to 1", rect, flatten);
+            most = 1;
+        }
+        most += layers;
+        draw(painter, view, volume, triangles, rect);
+    }
+    Ok(Some(rect))
+}
+
+/// The objects that may stand between a light at `position` and something inside `receivers`.
+pub fn casters<'a, 'b>(
+    painter: &Painter<'a>,
+    light: &'b PlacedLight<'b>,
+    position: Vec4,
+    receivers: Bounds,
+) -> impl Iterator<Item = &'a Placed<'a>> + use<'a, 'b> {
+    let lit_space = receivers.union(Bounds::around([position.truncate()]));
+    painter.stage.objects.iter().filter(move |placed| {
+        // A floor or an outer wall has nothing behind it.
+        let backs_onto_nothing = |plane: Vec4| {
+            let toward_light = plane * plane.dot(position).signum();
+            plane_span(toward_light, receivers)[0] >= -1e-6 * (receivers.radius() + plane.w.abs())
+        };
+        placed.object.casts_shadow
+            && (position.w == 0.0 || !placed.bounds.intersection(lit_space).is_empty())
+            && light.may_reach(placed.bounds)
+            && !placed.plane().is_some_and(backs_onto_nothing)
+    })
+}
+
+pub fn build(painter: &mut Painter<'_>, volumes: &[Volume<'_>]) -> Result<Vec<Triangles>> {
+    extrusion::build(
+        painter,
+        &volumes
+            .iter()
+            .map(|volume| volume.parts)
+            .collect::<Vec<_>>(),
+    )
+}
+
+impl<'a> Volume<'a> {
+    /// `None` if it is out of sight.
+    pub fn new(
+        painter: &Painter<'_>,
+        caster: &'a Placed<'a>,
+        parts: Parts,
+        far_end: Mat4,
+        counting: Counting,
+    ) -> Option<Self> {
+        let corners = caster.corners();
+        let hull = [corners, corners.map(|corner| far_end * corner)];
+        Some(Self {
+            caster,
+            parts,
+            far_end,
+            rect: painter.sight.rect_of(hull.as_flattened(), 1.0)?,
+            counting,
+        })
+    }
+
+    /// Closed, and cut to `reach`.
+    pub fn closed(
+        painter: &Painter<'_>,
+        caster: &'a Placed<'a>,
+        light: Vec4,
+        reach: Bounds,
+        counting: Counting,
+    ) -> Option<Self> {
+        let far_end = extrusion::far_end(
+            light,
+            caster.bounds,
+            reach,
+            painter.sight.view.is_orthographic(),
+        );
+        Self::new(
+            painter,
+            caster,
+            Parts::closed(caster, light),
+            far_end,
+            counting,
+        )
+    }
+
+    pub fn draw_of(
+        &self,
+        view: ViewId,
+        indices: &std::ops::Range<u32>,
+        state: RenderState,
+    ) -> Draw {
+        let geometry = Geometry::Volume {
+            mesh: self.caster.object.mesh.clone(),
+            indices: indices.clone(),
+            far_end: self.far_end,
+        };
+        Draw {
+            view,
+            model: self.caster.model,
+            geometry,
+            program: Program::Nothing,
+            state,
+        }
+    }
+}
+
+/// The cheapest volume that the scene's method allows and that is certain to count right.
+fn choose<'a>(
+    painter: &Painter<'_>,
+    caster: &'a Placed<'a>,
+    light: Vec4,
+    solid: Option<Cull>,
+    receivers: Bounds,
+    near_corners: &[Vec3; 4],
+) -> Option<Volume<'a>> {
+    let orthographic = painter.sight.view.is_orthographic();
+    let near_plane = Bounds::around(*near_corners);
+    match (
+        painter.stage.scene.shadow_method,
+        may_shade(caster.bounds, near_plane, light),
+    ) {
+        (ShadowMethod::Textbook, _) => {
+            let parts = Parts {
+                far_cap: FarCap::Triangles,
+                ..Parts::closed(caster, light)
+            };
+            let far_end = match orthographic {
+                true => extrusion::far_end(light, caster.bounds, receivers, orthographic),
+                false => extrusion::onto_plane(Vec4::W, light),
+            };
+            Volume::new(painter, caster, parts, far_end, Counting::FaceByFace)
+        }
+        (ShadowMethod::DepthFail, _) | (ShadowMethod::Auto, true) => {
+            Volume::closed(painter, caster, light, receivers, Counting::DepthFail)
+        }
+        (ShadowMethod::DepthPass, true) => {
+            Volume::closed(painter, caster, light, receivers, Counting::SeededDepthPass)
+        }
+        (ShadowMethod::DepthPass | ShadowMethod::Auto, false) => {
+            let parts = if hides_its_cap(painter, caster, solid) {
+                // No ray to a surface crosses the mesh, and a closed one's sides all come in pairs.
+                Parts::open(
+                    caster,
+                    light,
+                    if caster.object.mesh.topology().closed {
+                        Sides::Front
+                    } else {
+                        Sides::Both
+                    },
+                )
+            } else {
+                Parts {
+                    far_cap: FarCap::None,
+                    ..Parts::closed(caster, light)
+                }
+            };
+            let far_end = extrusion::far_end(
+                light,
+                caster.bounds,
+                receivers.union(near_plane),
+                orthographic,
+            );
+            Volume::new(painter, caster, parts, far_end, Counting::DepthPass)
+        }
+    }
+}
+
+/// Whether a ray from somewhere in `target` toward the light may meet `caster`.
+fn may_shade(caster: Bounds, target: Bounds, light: Vec4) -> bool {
+    let slack = target.size() * 0.51 + 1e-4 * caster.radius();
+    let (start, run) = (
+        target.center(),
+        light.truncate() - target.center() * light.w,
+    );
+    let (first, second) = (
+        (caster.min - slack - start) / run,
+        (caster.max + slack - start) / run,
+    );
+    let end = if light.w == 0.0 { f32::INFINITY } else { 1.0 };
+    first.is_nan()
+        || second.is_nan()
+        || first.min(second).max_element().max(0.0) <= first.max(second).min_element().min(end)
+}
+
+/// Whether every ray from the camera that meets the caster has ended there or before.
+fn hides_its_cap(painter: &Painter<'_>, caster: &Placed<'_>, solid: Option<Cull>) -> bool {
+    let sight = &painter.sight;
+    let uncut = [sight.near_plane(), sight.view.clip_planes[0]]
+        .iter()
+        .all(|&plane| plane_span(plane, caster.bounds)[0] > 0.0);
+    uncut
+        && match solid {
+            Some(Cull::Off) => true,
+            Some(Cull::Back) => caster.object.mesh.topology().solid,
+            Some(Cull::Front) | None => false,
+        }
+}
+
+/// Applies an operation for each face where the depth test fails, or else where it passes.
+pub fn two_sided(
+    ztest: Compare,
+    on_depth_fail: bool,
+    back: StencilOp,
+    front: StencilOp,
+) -> RenderState {
+    let mut stencil = Stencil::OFF;
+    for (face, operation) in [(&mut stencil.back, back), (&mut stencil.front, front)] {
+        *(if on_depth_fail {
+            &mut face.zfail
+        } else {
+            &mut face.pass
+        }) = operation;
+    }
+    // Clamping keeps the far plane from cutting a volume open. The view clips at the near plane.
+    RenderState {
+        stencil,
+        ztest,
+        depth_clamp: true,
+        ..RenderState::INERT
+    }
+}
+
+fn draw(
+    painter: &mut Painter<'_>,
+    view: ViewId,
+    volume: &Volume<'_>,
+    triangles: &Triangles,
+    scissor: Rect,
+) {
+    use StencilOp::{DecrWrap, IncrWrap, Keep};
+    let depth_pass = (
+        "depth pass",
+        two_sided(Compare::Less, false, DecrWrap, IncrWrap),
+    );
+    let one_face = |cull, back, front| RenderState {
+        cull,
+        ..two_sided(Compare::Less, true, back, front)
+    };
+    let passes: &[_] = match volume.counting {
+        Counting::DepthFail => &[(
+            "depth fail",
+            two_sided(Compare::Less, true, IncrWrap, DecrWrap),
+        )],
+        Counting::DepthPass => &[depth_pass],
+        Counting::SeededDepthPass => &[
+            (
+                "count at the near plane",
+                two_sided(Compare::Always, false, IncrWrap, DecrWrap),
+            ),
+            depth_pass,
+        ],
+        Counting::FaceByFace => &[
+            (
+                "depth fail, back faces",
+                one_face(Cull::Front, IncrWrap, Keep),
+            ),
+            (
+                "depth fail, front faces",
+                one_face(Cull::Back, Keep, DecrWrap),
+            ),
+        ],
+    };
+    for &(method, state) in passes {
+        for (part, indices, depth_bias) in [
+            ("volume", &triangles.sides_and_far_cap, BIAS),
+            ("near cap", &triangles.near_cap, NEAR_CAP_BIAS),
+        ] {
+            if !indices.is_empty() {
+                let label = Label {
+                    detail: method,
+                    ..Label::of(&volume.caster.object.name, part)
+                };
+                painter
+                    .draw(
+                        label,
+                        volume.draw_of(
+                            view,
+                            indices,
+                            RenderState {
+                                depth_bias,
+                                ..state
+                            },
+                        ),
+                    )
+                    .within(scissor);
+            }
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! A scene at one moment: where its objects and lights are.
+
+use glam::{Affine3A, Mat4, Vec3, Vec4};
+
+use super::bits::MaterialUse;
+use super::shadows::{self, LightShadows, VolumeCache};
+use crate::error::Result;
+use crate::mesh::Bounds;
+use crate::plan::{self, Illumination, Plan, Spot};
+use crate::scene::{Emitter, Light, Object, Program, Scene};
+
+pub struct Stage<'a> {
+    pub scene: &'a Scene,
+    pub objects: Vec<Placed<'a>>,
+    pub lights: Vec<PlacedLight<'a>>,
+    /// Of all the objects; a point if there are none.
+    pub bounds: Bounds,
+    /// Its place among the plan's illuminations.
+    pub illumination: usize,
+    pub material_use: MaterialUse<'a>,
+    pub volumes: VolumeCache,
+}
+
+pub struct Placed<'a> {
+    pub index: usize,
+    pub object: &'a Object,
+    pub model: Affine3A,
+    /// Of the mesh as it is.
+    pub bounds: Bounds,
+    /// Of all that its passes draw; unknown if a user's shader may move its vertices.
+    pub drawn_bounds: Option<Bounds>,
+}
+
+pub struct PlacedLight<'a> {
+    pub index: u32,
+    pub source: &'a Light,
+    pub emitter: Emitter,
+    pub light: plan::Light,
+    pub shadows: LightShadows,
+}
+
+impl<'a> Stage<'a> {
+    /// Adds the scene's lights to the plan, with their room in the shadow mask.
+    pub fn new(scene: &'a Scene, plan: &mut Plan) -> Result<Self> {
+        let objects: Vec<_> = scene
+            .objects
+            .iter()
+            .enumerate()
+            .map(|(index, object)| Placed::new(index, object, plan.time))
+            .collect();
+        let bounds = objects
+            .iter()
+            .map(|placed| placed.bounds)
+            .reduce(Bounds::union);
+        let mut lights: Vec<_> = (0..)
+            .zip(&scene.lights)
+            .map(|(index, light)| PlacedLight::new(index, light, plan.time))
+            .collect();
+        shadows::assign_mask(&mut lights, plan);
+        plan.illuminations.push(Illumination {
+            ambient: scene.ambient,
+            ambient_below: scene.ambient_below,
+            lights: lights.iter().map(|placed| placed.light).collect(),
+        });
+
+        let material_use = MaterialUse::of(scene);
+        if scene.objects.iter().any(|object| object.opening.is_some()) {
+            material_use.check_fit_in_nested_views()?;
+        }
+        Ok(Self {
+            scene,
+            objects,
+            lights,
+            bounds: bounds.unwrap_or(Bounds::around([Vec3::ZERO])),
+            illumination: plan.illuminations.len() - 1,
+            material_use,
+            volumes: VolumeCache::default(),
+        })
+    }
+}
+
+impl<'a> Placed<'a> {
+    fn new(index: usize, object: &'a Object, time: f64) -> Self {
+        let (model, mesh_bounds) = (object.transform_at(time), object.mesh.bounds);
+        let drawn_bounds = object
+            .material
+            .passes
+            .iter()
+            .try_fold(Bounds::EMPTY, |all, pass| match pass.program {
+                Program::Shader(_) => None,
+                _ => Some(
+                    all.union(
+                        mesh_bounds
+                            .grown(pass.extrude.abs())
+                            .transformed(&(model * pass.transform)),
+                    ),
+                ),
+            });
+        Self {
+            index,
+            object,
+            model,
+            bounds: mesh_bounds.transformed(&model),
+            drawn_bounds,
+        }
+    }
+
+    /// A point (w = 1) or a direction (w = 0) in the mesh's own space.
+    pub fn to_local(&self, point: Vec4) -> Vec4 {
+        (Mat4::from(self.model).as_dmat4().inverse() * point.as_dvec4()).as_vec4()
+    }
+
+    /// The world plane of a flat mesh, positive in front of it.
+    pub fn plane(&self) -> Option<Vec4> {
+        self.object
+            .mesh
+            .plane()
+            .map(|plane| transform_plane(self.model.into(), plane))
+    }
+
+    /// Of the mesh's own box, which hugs it better than `bounds` when it is turned.
+    pub fn corners(&self) -> [Vec4; 8] {
+        self.object
+            .mesh
+            .bounds
+            .corners()
+            .map(|corner| self.model.transform_point3(corner).extend(1.0))
+    }
+}
+
+/// Where a transform takes a plane, with a unit normal.
+pub fn transform_plane(transform: Mat4, plane: Vec4) -> Vec4 {
+    let plane = transform.as_dmat4().inverse().transpose() * plane.as_dvec4();
+    (plane / plane.truncate().length()).as_vec4()
+}
+
+/// The least and the greatest value of a plane's equation in a box.
+pub fn plane_span(plane: Vec4, bounds: Bounds) -> [f32; 2] {
+    let middle = plane.dot(bounds.center().extend(1.0));
+    let reach = plane.truncate().abs().dot(bounds.size()) / 2.0;
+    [middle - reach, middle + reach]
+}
+
+impl<'a> PlacedLight<'a> {
+    fn new(index: u32, source: &'a Light, time: f64) -> Self {
+        let emitter = source.emitter_at(time);
+        let (position, spot) = match emitter {
+            Emitter::Point { position } => (position.extend(1.0), None),
+            Emitter::Directional { direction } => ((-direction).extend(0.0), None),
+            Emitter::Spot { position, cone, .. } => {
+                let half = cone.angle.to_radians() / 2.0;
+                let spot = Spot {
+                    axis: cone.direction,
+                    cos_outer: half.cos(),
+                    cos_inner: (half * (1.0 - cone.softness)).cos(),
+                };
+                (position.extend(1.0), Some(spot))
+            }
+        };
+        let range = source.range.filter(|_| position.w != 0.0);
+        let light = plan::Light {
+            position,
+            color: source.color,
+            range,
+            spot,
+            shadow: None,
+            ignored_layers: 0,
+        };
+        Self {
+            index,
+            source,
+            emitter,
+            light,
+            shadows: LightShadows::default(),
+        }
+    }
+
+    /// Whether some of the box may lie in the light's range and cone, seen from anywhere on its disc.
+    pub fn may_reach(&self, bounds: Bounds) -> bool {
+        let (position, bounds) = (
+            self.light.position.truncate(),
+            bounds.grown(self.source.radius),
+        );
+        let in_cone = |spot: Spot| {
+            let (offset, radius) = (bounds.center() - position, bounds.radius());
+            let distance = offset.length();
+            distance <= radius
+                || offset.angle_between(spot.axis)
+                    <= spot.cos_outer.acos() + (radius / distance).asin()
+        };
+        self.light
+            .range
+            .is_none_or(|range| bounds.distance_to(position) <= range)
+            && self.light.spot.is_none_or(in_cone)
+    }
+
+    /// A box round its range.
+    pub fn range_bounds(&self) -> Option<Bounds> {
+        self.light
+            .range
+            .map(|range| Bounds::around([self.light.position.truncate()]).grown(range))
+    }
+}
