@@ -115,4 +115,4 @@ float4 lab_texCUBElod(float4 probe, float4 at) { return probe; }
 float4 UnityObjectToClipPos(float3 position) {
     return mul(lab_ViewProjection, mul(lab_Model, float4(position, 1)));
 }
-float4 UnityObjectToClipPos(float4 position) { return UnityObjectToClipPos(position.xyz); }
+

@@ -40,5 +40,8 @@ float3 lab_Physical(float3 diffuse, float3 specular, float smoothness, float3 no
     return (diffuse + highlight * fresnel) * lightColor * lit + (diffuse + rim) * ambient;
 }
 
+// A program that reaches this is warned that it gets fewer maps than Unity has.
+void lab_PlainMaterial() {}
+
 // How much a non-metal reflects head on: 4%, as a display value.
 #define LAB_DIELECTRIC 0.22

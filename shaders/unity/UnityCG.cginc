@@ -49,6 +49,7 @@ float3 WorldSpaceLightDir(float4 position) { return _WorldSpaceLightPos0.xyz; }
 float3 ObjSpaceLightDir(float4 position) { return mul((float3x3)lab_ModelInverse, _WorldSpaceLightPos0.xyz); }
 float2 TransformViewToProjection(float2 offset) { return mul((float2x2)lab_Projection, offset); }
 float3 TransformViewToProjection(float3 offset) { return mul((float3x3)lab_Projection, offset); }
+float3 TransformViewToProjection(float4 offset) { return TransformViewToProjection(offset.xyz); }
 float2 MultiplyUV(float4x4 transform, float2 uv) { return mul(transform, float4(uv, 0, 0)).xy; }
 #define ComputeNonStereoScreenPos ComputeScreenPos
 #define ComputeGrabScreenPos ComputeScreenPos

@@ -36,6 +36,7 @@
 #define _MainLightPosition _WorldSpaceLightPos0
 #define _MainLightColor _LightColor0
 #define _GlossyEnvironmentColor float4(lab_Environment(), 1)
+static float4 _ScreenSize = float4(lab_Size, 1 / lab_Size);
 static float4 unity_LightData = float4(0, lab_LightCount - 1, 1, 0);
 static float4 unity_SpriteColor = 1, unity_SpriteProps = float4(1, 1, 0, 0);
 

@@ -56,7 +56,7 @@ static float3 _WorldSpaceCameraPos = lab_Camera;
 static float4 _ProjectionParams = float4(1, lab_Near, lab_Far, 1 / lab_Far);
 static float4 _ScreenParams = float4(lab_Size, 1 + 1 / lab_Size);
 static float4 _ScaledScreenParams = _ScreenParams;
-static float4 _ScreenSize = float4(lab_Size, 1 / lab_Size);
+
 static float4 _ZBufferParams =
     float4(1 - lab_Far / lab_Near, lab_Far / lab_Near, 1 / lab_Far - 1 / lab_Near, 1 / lab_Near);
 static float4 unity_OrthoParams =

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use glam::Vec4;
+use glam::{Mat4, Vec4};
 
 use super::hlsl::UNIFORM_PREFIX;
 use super::report::{Outcome, Place};
-use super::spirv::{Member, Module, Resource, ResourceKind, Scalar};
+use super::spirv::{Member, Module, Resource, ResourceKind, Shape};
 use super::uniforms::{self, UniformBlock};
 use super::{Context, Sampling, SlotKind, TextureSlot};
 use crate::mesh::Texture;
@@ -87,28 +87,33 @@ impl Binder<'_, '_> {
                 .strip_prefix(UNIFORM_PREFIX)
                 .unwrap_or(&member.name);
             let bytes = &mut block.constants[member.offset..member.end];
-            match (uniforms::writer(name), member.vector) {
+            match (uniforms::writer(name), member.shape) {
                 (Some(writer), _) => block.per_draw.push((member.offset, writer)),
-                (None, Some((Scalar::Float, width))) => uniforms::put(bytes, self.value(name, width)?),
-                (None, Some((Scalar::Integer, width))) => uniforms::put(bytes, self.value(name, width)?.as_ivec4()),
-                (None, None) => self.warn(format!(
-                    "{name} is a matrix, array or struct that only a script could set, so it reads as 0"
-                )),
+                (None, Shape::Floats) => uniforms::put(bytes, self.value(name)?),
+                (None, Shape::Integers) => uniforms::put(bytes, self.value(name)?.as_ivec4()),
+                (None, Shape::Matrix) => {
+                    uniforms::put(bytes, Mat4::IDENTITY);
+                    self.warn(format!(
+                        "only a script could set {name}, so it is the identity"
+                    ));
+                }
+                (None, Shape::Compound) => {
+                    self.warn(format!("only a script could set {name}, so it reads as 0"))
+                }
             }
         }
         Ok(block)
     }
 
-    fn value(&mut self, name: &str, width: usize) -> Outcome<Vec4> {
+    fn value(&mut self, name: &str) -> Outcome<Vec4> {
         let material = &mut self.context.material;
         let given = material.vector(name, self.place)?;
         let value = given
             .or_else(|| material.texture_companion(name))
             .or(set_by_components(name));
         if value.is_none() {
-            let example = if width == 1 { "a number" } else { "a vector" };
             self.warn(format!(
-                "{name} is not in Properties, so it reads as 0 unless it is set to {example}"
+                "{name} is not in Properties, so it reads as 0 unless it is set"
             ));
         }
         Ok(value.unwrap_or(Vec4::ZERO))

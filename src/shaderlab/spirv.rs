@@ -25,6 +25,8 @@ mod op {
     pub const ACCESS_CHAIN: u32 = 65;
     pub const DECORATE: u32 = 71;
     pub const MEMBER_DECORATE: u32 = 72;
+    pub const FLOAT_REMAINDER: u32 = 140;
+    pub const FLOAT_MODULO: u32 = 141;
 }
 
 mod decoration {
@@ -82,14 +84,17 @@ pub struct Member {
     /// Where it ends, at most.
     pub end: usize,
     pub is_read: bool,
-    /// `None` for a matrix, array or struct.
-    pub vector: Option<(Scalar, usize)>,
+    pub shape: Shape,
 }
 
 #[derive(Clone, Copy)]
-pub enum Scalar {
-    Float,
-    Integer,
+pub enum Shape {
+    /// One to four.
+    Floats,
+    Integers,
+    Matrix,
+    /// An array or struct.
+    Compound,
 }
 
 impl Module {
@@ -123,7 +128,11 @@ impl Module {
             words.extend(operands);
         };
         for Instruction { opcode, operands } in &self.instructions {
-            push(*opcode, operands);
+            match *opcode {
+                // In HLSL, `%` and `fmod` keep the sign of the dividend. glslang has GLSL's rule.
+                op::FLOAT_MODULO => push(op::FLOAT_REMAINDER, operands),
+                _ => push(*opcode, operands),
+            }
             if let (op::DECORATE, &[id, decoration::BUILT_IN, BUILT_IN_POSITION]) =
                 (*opcode, &operands[..])
             {
@@ -228,7 +237,7 @@ impl Module {
                 offset,
                 end: offset.saturating_add(self.size(type_id)?),
                 is_read: read.contains(&(index as usize)),
-                vector: self.vector(type_id),
+                shape: self.shape(type_id)?,
             })
         };
         (0..)
@@ -241,15 +250,14 @@ impl Module {
         Some(self.after(op::MEMBER_DECORATE, &[structure, index, decoration::OFFSET])?[0] as usize)
     }
 
-    fn vector(&self, id: u32) -> Option<(Scalar, usize)> {
-        match self.definition(id)? {
-            (op::TYPE_FLOAT, _) => Some((Scalar::Float, 1)),
-            (op::TYPE_INT, _) => Some((Scalar::Integer, 1)),
-            (op::TYPE_VECTOR, &[_, scalar, width]) => {
-                Some((self.vector(scalar)?.0, width as usize))
-            }
-            _ => None,
-        }
+    fn shape(&self, id: u32) -> Option<Shape> {
+        Some(match self.definition(id)? {
+            (op::TYPE_FLOAT, _) => Shape::Floats,
+            (op::TYPE_INT, _) => Shape::Integers,
+            (op::TYPE_VECTOR, &[_, scalar, _]) => self.shape(scalar)?,
+            (op::TYPE_MATRIX, _) => Shape::Matrix,
+            _ => Shape::Compound,
+        })
     }
 
     fn size(&self, id: u32) -> Option<usize> {
@@ -263,7 +271,8 @@ impl Module {
                 self.offset(id, members.len() as u32 - 2)?
                     .saturating_add(self.size(last)?),
             ),
-            _ => Some(self.vector(id)?.1 * size_of::<f32>()),
+            (op::TYPE_VECTOR, &[_, _, width]) => Some(width as usize * size_of::<f32>()),
+            _ => Some(size_of::<f32>()),
         }
     }
 

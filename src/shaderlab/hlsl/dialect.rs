@@ -75,7 +75,7 @@ pub fn rewrite(mut rest: &[Token]) -> Vec<Token> {
     while let [first, after @ ..] = rest {
         let rewritten = unroll_hint(rest)
             .or_else(|| matrix_swizzle(rest, output.last()))
-            .or_else(|| swizzled_literal(first))
+            .or_else(|| swizzled_literal(first).or(suffixed_integer(first)))
             .or_else(|| renamed(first, after.first()));
         let (taken, text) = rewritten.unwrap_or((0, String::new()));
         match token::generated(&text, &first.place) {
@@ -104,27 +104,50 @@ fn unroll_hint(tokens: &[Token]) -> Rewrite {
     loops.then(|| (end, String::new()))
 }
 
-/// glslang cannot read several elements of a matrix at once, as in `m._m03_m13_m23`.
+/// glslang cannot take several elements of a matrix at once, as in `m._m03_m13_m23`.
 fn matrix_swizzle(tokens: &[Token], previous: Option<&Token>) -> Rewrite {
-    let [matrix, dot, swizzle, next, ..] = tokens else {
+    let [matrix, dot, swizzle, next, rest @ ..] = tokens else {
         return None;
     };
-    let assigned = next.is_any(&["=", "+=", "-=", "*=", "/="]);
-    if !matrix.is_name() || !dot.is(".") || assigned || previous.is_some_and(|t| t.is(".")) {
+    if !matrix.is_name() || !dot.is(".") || previous.is_some_and(|token| token.is(".")) {
         return None;
     }
-    let element = |name: &str| {
-        let (row, column) = match *name.as_bytes() {
-            [b'm', row @ b'0'..=b'3', column @ b'0'..=b'3'] => (row - b'0', column - b'0'),
-            [row @ b'1'..=b'4', column @ b'1'..=b'4'] => (row - b'1', column - b'1'),
-            _ => return None,
-        };
-        Some(format!("{}[{row}][{column}]", matrix.text))
-    };
     let names = swizzle.text.strip_prefix('_')?.split('_');
-    let elements: Vec<_> = names.map(element).collect::<Option<_>>()?;
-    let text = format!("float{}({})", elements.len(), elements.join(", "));
-    (2..=4).contains(&elements.len()).then_some((3, text))
+    let elements = names.map(|name| matrix_element(matrix, name));
+    let elements: Vec<_> = elements.collect::<Option<_>>()?;
+    if let [element] = &elements[..] {
+        return Some((3, element.clone()));
+    }
+    let vector = format!("float{}", (2..=4).find(|width| *width == elements.len())?);
+    if !next.is_any(&["=", "+=", "-=", "*=", "/="]) {
+        return Some((3, format!("{vector}({})", elements.join(", "))));
+    }
+    let length = rest.iter().position(|token| token.is(";"))?;
+    let value = token::spelling(&rest[..length]);
+    let assign = |(index, element)| format!("{element} {} lab_elements[{index}];", next.text);
+    let assignments: String = elements.iter().enumerate().map(assign).collect();
+    Some((
+        4 + length,
+        format!("do {{ {vector} lab_elements = {value}; {assignments} }} while (false)"),
+    ))
+}
+
+fn matrix_element(matrix: &Token, name: &str) -> Option<String> {
+    let (row, column) = match *name.as_bytes() {
+        [b'm', row @ b'0'..=b'3', column @ b'0'..=b'3'] => (row - b'0', column - b'0'),
+        [row @ b'1'..=b'4', column @ b'1'..=b'4'] => (row - b'1', column - b'1'),
+        _ => return None,
+    };
+    Some(format!("{}[{row}][{column}]", matrix.text))
+}
+
+/// As in `1f`.
+fn suffixed_integer(token: &Token) -> Rewrite {
+    let digits = token.text.strip_suffix(['f', 'F', 'h', 'H'])?;
+    digits
+        .parse::<u32>()
+        .ok()
+        .map(|number| (1, format!("{number}.0")))
 }
 
 /// As in `0.5.xxx`.
@@ -137,6 +160,7 @@ fn swizzled_literal(token: &Token) -> Rewrite {
 fn renamed(token: &Token, next: Option<&Token>) -> Rewrite {
     let name = match &*token.text {
         "main" => USERS_MAIN,
+        "unsigned" => return Some((2, format!("u{}", next?.text))),
         // `sampler` is DirectX 9's texture, and DirectX 10's sampler state.
         "sampler" if !next?.text.to_ascii_lowercase().contains("sampler") => "Texture2D",
         // Ordinary names to Unity, and keywords to glslang.

@@ -101,7 +101,7 @@ impl Entry<'_> {
         let text = format!(
             "{early} float4 main({inputs} float4 lab_pixel : SV_Position,
                 bool lab_front : SV_IsFrontFace {depth}) : SV_Target0 {{
-                float4 lab_color = 0; {body} return lab_color;
+                lab_Initialise(); float4 lab_color = 0; {body} return lab_color;
             }}"
         );
         Ok(FragmentMain {
@@ -144,7 +144,7 @@ impl Entry<'_> {
                 [[vk::location(1)]] float3 lab_normal : LAB1, [[vk::location(2)]] float2 lab_uv : LAB2,
                 [[vk::location(3)]] float4 lab_color : LAB3,
                 [[vk::location({TANGENT_LOCATION})]] float4 lab_tangent : LAB4, uint lab_index : SV_VertexID) {{
-                lab_Output lab_out; {body}
+                lab_Initialise(); lab_Output lab_out; {body}
                 lab_out.distances = float2(
                     dot(lab_ClipPlanes[0], lab_out.position), dot(lab_ClipPlanes[1], lab_out.position));
                 if (lab_LightCount < 0) lab_out.distances = lab_position.xy + lab_normal.xy + lab_uv + lab_color.xy;

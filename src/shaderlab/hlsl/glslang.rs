@@ -65,7 +65,14 @@ fn first_error(log: &str, listing: &Listing, program: &Place) -> Fault {
         )),
         None => program.fault(format!(
             "cannot be compiled: {}",
-            plain(log.lines().next().unwrap_or(""))
+            plain(
+                log.lines()
+                    .next()
+                    .unwrap_or("")
+                    .rsplit("error: ")
+                    .next()
+                    .unwrap_or("")
+            )
         )),
     }
 }

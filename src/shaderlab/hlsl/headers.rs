@@ -9,7 +9,7 @@ use crate::shaderlab::report::File;
 static HEADERS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/shaders/unity");
 
 /// Unity spreads its library over many files. Each of ours answers to several of their names.
-const BUILT_IN_PIPELINE: [(&str, &str); 4] = [
+const BUILT_IN_PIPELINE: [(&str, &str); 5] = [
     (
         "Base.hlsl",
         "HLSLSupport UnityShaderVariables UnityShaderUtilities UnityInstancing",
@@ -21,8 +21,12 @@ const BUILT_IN_PIPELINE: [(&str, &str); 4] = [
          UnityGlobalIllumination UnityImageBasedLighting",
     ),
     ("AutoLight.cginc", "UnityShadowLibrary"),
+    (
+        "StandardPass.hlsl",
+        "UnityStandardCoreForward UnityStandardCore",
+    ),
 ];
-const UNIVERSAL_PIPELINE: [(&str, &str); 3] = [
+const UNIVERSAL_PIPELINE: [(&str, &str); 5] = [
     (
         "UniversalCore.hlsl",
         "Core Common Macros Input UnityInput UnityInstancing SpaceTransforms Color Packing \
@@ -37,6 +41,14 @@ const UNIVERSAL_PIPELINE: [(&str, &str); 3] = [
          CommonLighting EntityLighting AmbientOcclusion DBuffer",
     ),
     ("UniversalSurfaceInput.hlsl", "SurfaceInput"),
+    (
+        "UniversalLitInput.hlsl",
+        "LitInput SimpleLitInput UnlitInput",
+    ),
+    (
+        "UniversalLitPass.hlsl",
+        "LitForwardPass SimpleLitForwardPass UnlitForwardPass",
+    ),
 ];
 
 pub fn built_in(name: &str) -> Option<Rc<File>> {

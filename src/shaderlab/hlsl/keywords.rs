@@ -63,7 +63,7 @@ fn declares_keywords(pragma: &str) -> Option<bool> {
 }
 
 /// Keywords that the program tests with a plain `if` need a value when they are off, too.
-pub fn dynamic(pragmas: &[Pragma]) -> BTreeSet<&str> {
+pub fn declared(pragmas: &[Pragma]) -> BTreeSet<&str> {
     let sets = pragmas
         .iter()
         .filter(|pragma| declares_keywords(&pragma.name).is_some());

@@ -1,8 +1,12 @@
 //! The HLSL of one stage as glslang gets it, with the way back to the user's lines.
 
+use std::rc::Rc;
+
+use super::calls::convert_arguments;
 use super::dialect::{Numeric, canonical};
 use super::items::{Declaration, Item, Kind};
 use super::token::Token;
+use super::unit::{Unit, mentions};
 use crate::shaderlab::material::Material;
 use crate::shaderlab::report::{Outcome, Place};
 
@@ -14,6 +18,8 @@ pub struct Listing {
     pub text: String,
     /// Where each line came from.
     places: Vec<Place>,
+    /// The variables whose value `lab_Initialise` gives.
+    late: Vec<Rc<str>>,
 }
 
 impl Listing {
@@ -30,24 +36,48 @@ impl Listing {
         self.text.push(' ');
     }
 
-    pub fn tokens(&mut self, tokens: &[Token]) {
+    fn tokens(&mut self, tokens: &[Token]) {
         for token in tokens {
             self.word(&token.text, &token.place);
         }
     }
 
-    pub fn item(&mut self, item: &Item, material: &mut Material) -> Outcome<()> {
+    pub fn item(&mut self, item: &Item, unit: &Unit, material: &mut Material) -> Outcome<()> {
         match &item.kind {
-            Kind::Variable(declaration) => self.variable(item, declaration, material)?,
+            Kind::Variable(declaration) => self.variable(item, declaration, unit, material)?,
+            Kind::Function(_) => self.tokens(&convert_arguments(&item.tokens, unit)),
             _ => self.tokens(&item.tokens),
         }
         Ok(())
+    }
+
+    /// Ends with the entry point, which must call `lab_Initialise` first.
+    pub fn finish(&mut self, main: &[Token]) {
+        let calls: String = self
+            .late
+            .iter()
+            .map(|name| format!("lab_Initialise{name}();"))
+            .collect();
+        self.word(
+            &format!("void lab_Initialise() {{ {calls} }}"),
+            &main[0].place,
+        );
+        self.tokens(main);
+    }
+
+    /// glslang puts a call outside any function down to the function before it, and then finds
+    /// recursion, or drops the callee as unused.
+    fn needs_late_value(&self, initializer: &[Token], unit: &Unit) -> bool {
+        mentions(initializer).any(|name| {
+            unit.functions(name).next().is_some() || self.late.iter().any(|late| **late == *name)
+        })
     }
 
     fn variable(
         &mut self,
         item: &Item,
         variable: &Declaration,
+        unit: &Unit,
         material: &mut Material,
     ) -> Outcome<()> {
         let (name, place) = (&*item.name, &variable.name.place);
@@ -62,8 +92,15 @@ impl Listing {
             };
             return Err(place.refuses(format!("{name}, {array}{},", variable.type_name)));
         }
-        let keeps_value = !is_resource && !initializer.is_empty() && !material.has(name);
-        if variable.is("static") || keeps_value {
+        // A uniform that nothing sets keeps the value that it was written with.
+        let is_static =
+            variable.is("static") || !is_resource && !initializer.is_empty() && !material.has(name);
+        if is_static && dimensions.is_empty() && self.needs_late_value(initializer, unit) {
+            self.word(&format!("static {type_name} {name}; void lab_Initialise{name}() {{ {type_name} lab_value"), place);
+            self.tokens(initializer);
+            self.word(&format!("; {name} = lab_value; }}"), place);
+            self.late.push(item.name.clone());
+        } else if is_static {
             let constant = if variable.is("const") { "const" } else { "" };
             self.word(&format!("static {constant} {type_name} {name}"), place);
             self.tokens(&item.tokens[1..]);

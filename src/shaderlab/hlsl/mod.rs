@@ -3,6 +3,7 @@
 //! For each stage the text is preprocessed, split into declarations and cut down to what the
 //! stage uses. It gets a `main` of ours, and only then goes to glslang.
 
+mod calls;
 mod condition;
 mod dialect;
 mod entry;
@@ -37,7 +38,11 @@ use super::{Context, ShaderProgram, bindings};
 use crate::state::{ColorMask, RenderState};
 
 /// What to tell the user whose program reaches one of these names in our headers.
-const APPROXIMATIONS: [(&str, &str); 3] = [
+const APPROXIMATIONS: [(&str, &str); 4] = [
+    (
+        "lab_PlainMaterial",
+        "Unity's lit pass is approximated: detail, parallax and clear coat maps are not drawn",
+    ),
     (
         "lab_Shadow",
         "it asks for shadows, and ShaderLab programs receive none; their objects do cast them",
@@ -164,7 +169,7 @@ impl Program<'_> {
         if choice != first_choice {
             result = self.expand(context, kind, is_surface, &choice)?;
         }
-        let switched_off = keywords::dynamic(&written);
+        let switched_off = keywords::declared(&written);
         for token in result
             .0
             .iter_mut()
@@ -234,13 +239,13 @@ impl Program<'_> {
         limits::check_growth(&items)?;
         let mut listing = Listing::default();
         for item in items {
-            listing.item(item, &mut context.material)?;
+            listing.item(item, &stage.unit, &mut context.material)?;
             if let Some((_, message)) = APPROXIMATIONS.iter().find(|(name, _)| **name == *item.name)
             {
                 context.reader.warn(context.shader.file_says(*message));
             }
         }
-        listing.tokens(&main);
+        listing.finish(&main);
         let module = Module::read(glslang::compile(&listing, stage.kind, self.place)?);
         match module.optional_capability() {
             Some(number) => Err(self.place.refuses(format!(
