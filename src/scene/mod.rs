@@ -13,6 +13,8 @@ mod replacement;
 mod request;
 mod stage;
 pub(crate) mod suggest;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 
