@@ -1,5 +1,6 @@
 //! A raw Vulkan renderer for everything that the stencil buffer can do.
 
+mod cli;
 mod effects;
 mod error;
 mod input;
@@ -10,6 +11,7 @@ mod shaderlab;
 mod state;
 mod vulkan;
 
+pub use cli::run_command_line;
 pub use error::{Diagnostic, Error, Result};
 pub use plan::{Plan, Size};
 pub use scene::Scene;

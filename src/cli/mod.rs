@@ -1,0 +1,108 @@
+//! The command line. Each command has a file with its `Arguments` and a `run` method.
+
+mod animation;
+mod check;
+mod completions;
+mod console;
+mod devices;
+mod export;
+mod gallery;
+mod list;
+mod options;
+mod output;
+mod picture;
+mod plan;
+mod render;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use self::options::{GpuOptions, SizeOption};
+use crate::error::Error;
+
+const EXAMPLES: &str = "\
+Examples:
+  stencil-lab list
+  stencil-lab render outline --model bunny.obj -o out.png
+  stencil-lab render Mask.shader Window.shader --set _StencilRef=3 -o out.png --stencil mask.png
+  stencil-lab export outline my-scene
+  stencil-lab plan my-scene/outline.toml
+
+Exit status: 0 done, 1 failed, 2 wrong usage. Warnings go to standard error.";
+
+/// A raw Vulkan renderer for everything that the stencil buffer can do
+#[derive(Parser)]
+#[command(name = "stencil-lab", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    size: SizeOption,
+    #[command(flatten)]
+    gpu: GpuOptions,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// List the demos
+    List,
+    Render(render::Arguments),
+    Plan(plan::Arguments),
+    Check(check::Arguments),
+    Export(export::Arguments),
+    Gallery(gallery::Arguments),
+    /// List the Vulkan devices and their depth-stencil formats
+    Devices,
+    Completions(completions::Arguments),
+}
+
+/// Why a command ends early.
+enum Stop {
+    Failed(Error),
+    /// It failed, and has said why.
+    Reported,
+    Usage(clap::Error),
+    /// Whoever read standard output has seen enough.
+    PipeClosed,
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+type Outcome = Result<(), Stop>;
+
+/// Runs the `stencil-lab` program on the arguments of this process.
+#[doc(hidden)]
+pub fn run_command_line() -> ExitCode {
+    match CommandLine::try_parse().map_err(Stop::Usage).and_then(run) {
+        Ok(()) | Err(Stop::PipeClosed) => ExitCode::SUCCESS,
+        Err(Stop::Failed(error)) => {
+            console::report(&error);
+            ExitCode::FAILURE
+        }
+        Err(Stop::Reported) => ExitCode::FAILURE,
+        // `--help` and `--version` end here too.
+        Err(Stop::Usage(usage)) => {
+            _ = usage.print();
+            ExitCode::from(if usage.use_stderr() { 2 } else { 0 })
+        }
+    }
+}
+
+fn run(line: CommandLine) -> Outcome {
+    match line.command {
+        None => gallery::Arguments::with_defaults(line.size, line.gpu).run(),
+        Some(Command::List) => list::run(),
+        Some(Command::Render(arguments)) => arguments.run(),
+        Some(Command::Plan(arguments)) => arguments.run(),
+        Some(Command::Check(arguments)) => arguments.run(),
+        Some(Command::Export(arguments)) => arguments.run(),
+        Some(Command::Gallery(arguments)) => arguments.run(),
+        Some(Command::Devices) => devices::run(),
+        Some(Command::Completions(arguments)) => arguments.run(),
+    }
+}

@@ -1,0 +1,145 @@
+//! `render`
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::{Args, ValueHint};
+
+use super::Outcome;
+use super::animation::{Animation, FASTEST_GIF, Format};
+use super::console::{self, Warnings};
+use super::options::{FrameOptions, GpuOptions, SceneArguments};
+use super::output::{Outputs, failure, is_stream};
+use super::picture::Buffer;
+use crate::error::Result;
+use crate::{Frame, Renderer};
+
+const MOST_FRAMES: i64 = 100_000;
+const EXAMPLES: &str = "\
+Examples:
+  stencil-lab render outline -o out.png --size 1920x1080 --msaa 4
+  stencil-lab render scene.toml -o out.png --stencil stencil.png --stop-after 3
+  stencil-lab render teapot.obj bunny.obj -o models.png
+  stencil-lab render scene.toml -o turn.gif --frames 100 --fps 25";
+
+/// Render a frame or an animation to files, with no display needed
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// The picture: a .png, or a .gif or .apng for an animation in one file; - is standard output
+    #[arg(short, long, value_name = "FILE.png", value_hint = ValueHint::FilePath, value_parser = file_of(&["png", "gif", "apng"]))]
+    output: PathBuf,
+    /// Also write the raw stencil values, as 8-bit grey
+    #[arg(long, value_name = "FILE.png", value_hint = ValueHint::FilePath, value_parser = file_of(&["png"]))]
+    stencil: Option<PathBuf>,
+    /// Also write the depth, as 16-bit grey
+    #[arg(long, value_name = "FILE.png", value_hint = ValueHint::FilePath, value_parser = file_of(&["png"]))]
+    depth: Option<PathBuf>,
+    /// Render N frames, starting at --time; PNGs are numbered FILE-0001.png and on
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MOST_FRAMES))]
+    frames: Option<u32>,
+    /// Frames a second
+    #[arg(long, value_name = "F", default_value_t = 30.0, value_parser = frame_rate, requires = "frames")]
+    fps: f64,
+    #[command(flatten)]
+    scene: SceneArguments,
+    #[command(flatten)]
+    frame: FrameOptions,
+    #[command(flatten)]
+    gpu: GpuOptions,
+}
+
+impl Arguments {
+    pub fn run(self) -> Outcome {
+        let mut warnings = Warnings::default();
+        let scene = self.scene.load(&mut warnings)?;
+        let mut outputs = Outputs::default();
+        outputs.spare_inputs(&scene);
+        let mut animation = self.start_animation(&mut outputs)?;
+        let mut renderer = Renderer::new(&self.gpu.renderer_options())?;
+        for index in 0..self.frames.unwrap_or(1) {
+            let plan = self
+                .frame
+                .plan(&scene, f64::from(index) / self.fps, &mut warnings)?;
+            let frame = renderer.render(&plan)?;
+            match &mut animation {
+                Some(animation) => animation.add(&frame).map_err(failure(&self.output))?,
+                None => {
+                    Buffer::Color.save(&frame, &self.numbered(&self.output, index), &mut outputs)?
+                }
+            }
+            self.save_other_buffers(&frame, index, &mut outputs)?;
+            if let Some(total) = self.frames {
+                console::show_progress(index + 1, total);
+            }
+        }
+        renderer.finish()?;
+        animation
+            .map_or(Ok(()), Animation::finish)
+            .map_err(failure(&self.output))?;
+        Ok(outputs.commit()?)
+    }
+
+    fn start_animation(&self, outputs: &mut Outputs) -> Result<Option<Animation>> {
+        let format = match extension(&self.output).as_deref() {
+            Some("gif") => Format::Gif,
+            Some("apng") => Format::Apng,
+            _ => return Ok(None),
+        };
+        if format == Format::Gif && self.fps > FASTEST_GIF {
+            console::note(format_args!(
+                "warning: most programs play a GIF of over {FASTEST_GIF} frames a second too slowly; .apng has no such limit"
+            ));
+        }
+        let file = outputs.create(&self.output)?;
+        let (size, frames) = (self.frame.size.pixels, self.frames.unwrap_or(1));
+        let animation = Animation::start(format, file, size, frames, self.fps);
+        animation.map(Some).map_err(failure(&self.output))
+    }
+
+    fn save_other_buffers(&self, frame: &Frame, index: u32, outputs: &mut Outputs) -> Result<()> {
+        for (buffer, path) in [
+            (Buffer::Stencil, &self.stencil),
+            (Buffer::Depth, &self.depth),
+        ] {
+            if let Some(path) = path {
+                buffer.save(frame, &self.numbered(path, index), outputs)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The name of one frame's file. A stream takes all frames, one after another.
+    fn numbered(&self, path: &Path, index: u32) -> PathBuf {
+        let Some(total) = self.frames.filter(|_| !is_stream(path)) else {
+            return path.to_owned();
+        };
+        let digits = total.to_string().len().max(4);
+        let mut name = path.file_stem().unwrap_or_default().to_owned();
+        name.push(format!("-{:0digits$}.", index + 1));
+        name.push(path.extension().unwrap_or("png".as_ref()));
+        path.with_file_name(name)
+    }
+}
+
+fn extension(path: &Path) -> Option<String> {
+    Some(path.extension()?.to_string_lossy().to_ascii_lowercase())
+}
+
+/// Refuses a name that promises another format, such as that of a scene typed in the wrong place.
+fn file_of(formats: &'static [&'static str]) -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(move |path| match extension(&path) {
+        Some(other) if !formats.contains(&other.as_str()) && !is_stream(&path) => {
+            Err(format!("the name must end in .{}", formats.join(" or .")))
+        }
+        _ => Ok(path),
+    })
+}
+
+fn frame_rate(text: &str) -> Result<f64, &'static str> {
+    let rate = text
+        .parse()
+        .ok()
+        .filter(|rate| (0.01..=1000.0).contains(rate));
+    rate.ok_or("write a number from 0.01 to 1000")
+}
