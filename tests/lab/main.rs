@@ -1,4 +1,6 @@
 //! Rendered results against independent references, through the public interface.
 
+mod backend;
 mod cli;
 mod scene_file;
+mod support;
