@@ -1,6 +1,6 @@
 //! The scenes that are built into the program.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::PathBuf;
 
 use super::loader::Loader;
 use super::suggest::hint;
@@ -59,7 +59,6 @@ impl Demo {
             let Source::Embedded(path) = source else {
                 continue;
             };
-            let path = without_dots(&path);
             let place = path.strip_prefix(FOLDER).unwrap_or(&path).to_owned();
             let is_new = files.iter().all(|(known, _)| *known != place);
             if let Some(file) = ASSETS.get_file(&path).filter(|_| is_new) {
@@ -78,7 +77,7 @@ impl Demo {
     }
 
     fn text(self) -> Result<String> {
-        Reader::default().text(&self.source())
+        file::text(&mut Reader::default(), &self.source())
     }
 }
 
@@ -86,18 +85,6 @@ fn in_order<'a>(mut names: Vec<&'a str>, order: &str) -> impl Iterator<Item = &'
     let rank = |name| order.lines().position(|line| line.trim() == name);
     names.sort_by_key(|&name| (rank(name).unwrap_or(usize::MAX), name));
     names.into_iter()
-}
-
-fn without_dots(path: &Path) -> PathBuf {
-    let mut plain = PathBuf::new();
-    for component in path.components() {
-        match component {
-            Component::Normal(name) => plain.push(name),
-            Component::ParentDir => _ = plain.pop(),
-            _ => {}
-        }
-    }
-    plain
 }
 
 #[cfg(test)]

@@ -23,6 +23,9 @@ pub struct Surface {
     pub transparent: bool,
 }
 
+/// A shader's file, and the properties that it was compiled with.
+type ShaderKey = (Source, Vec<(String, ValueKey)>);
+
 /// Tells one value of a shader property from another.
 #[derive(PartialEq, Eq, Hash)]
 enum ValueKey {
@@ -51,7 +54,7 @@ pub struct Loader {
     shapes: FxHashMap<Shape, Arc<Mesh>>,
     models: FxHashMap<(Source, Placement), Arc<Mesh>>,
     textures: FxHashMap<Source, Arc<Texture>>,
-    shaders: FxHashMap<(Source, Vec<(String, ValueKey)>), Arc<Shader>>,
+    shaders: FxHashMap<ShaderKey, Arc<Shader>>,
     plain_materials: FxHashMap<Surface, Arc<Material>>,
 }
 

@@ -29,7 +29,7 @@ pub(crate) use request::Request;
 
 use self::loader::Loader;
 use crate::error::{Diagnostic, Result};
-use crate::input::Source;
+use crate::input::{self, Source};
 
 /// A camera, lights and objects, loaded and checked.
 #[derive(Clone, Debug)]
@@ -89,10 +89,7 @@ impl Scene {
     /// As for [`Scene::load`]. Messages call the text `<scene>`.
     pub fn from_toml(text: &str, directory: impl AsRef<Path>) -> Result<Self> {
         let source = Source::Disk(directory.as_ref().join("<scene>"));
-        let text = text
-            .trim_start_matches('\u{feff}')
-            .replace("\r\n", "\n")
-            .replace('\r', "\n");
+        let text = input::normalize(text.to_owned());
         let mut loader = Loader::default();
         let scene = file::read(&mut loader, &source, &text)?;
         loader.finish(scene)

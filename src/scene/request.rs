@@ -72,7 +72,7 @@ pub(super) fn load_files(mut loader: Loader, paths: &[PathBuf]) -> Result<Scene>
 }
 
 pub(super) fn load_scene_file(mut loader: Loader, source: &Source, name: &str) -> Result<Scene> {
-    let text = loader.reader.text(source)?;
+    let text = file::text(&mut loader.reader, source)?;
     let scene = file::read(&mut loader, source, &text)?;
     loader.finish(Scene {
         name: name.to_owned(),

@@ -16,6 +16,7 @@ use crate::state::Cull;
 const FLOOR_AND_LIGHTS: &str = include_str!("stage.toml");
 /// The width of the pool of light.
 const WIDTH: f32 = 3.0;
+const LONGEST_SINGLE_ROW: usize = 3;
 /// Keeps a flat underside out of the floor's own plane.
 const CLEARANCE: f32 = 0.002;
 /// For models with no colour of their own.
@@ -34,7 +35,13 @@ pub fn build(loader: &mut Loader, models: &[Source], shaders: &[Source]) -> Resu
         .map(|source| Ok((stem(source), loader.model(source, Placement::UnitCube)?)));
     let meshes = meshes.collect::<Result<Vec<_>>>()?;
     let (mut cast, seen_from) = if shaders.is_empty() {
-        (side_by_side(loader, meshes), Vec3::new(0.3, 0.36, 1.0))
+        // From higher up, one row does not hide the next.
+        let height = if meshes.len() > LONGEST_SINGLE_ROW {
+            0.8
+        } else {
+            0.36
+        };
+        (side_by_side(loader, meshes), Vec3::new(0.25, height, 1.0))
     } else {
         // Without shadows, all eight stencil bits are the shaders' own.
         for light in &mut scene.lights {
@@ -64,13 +71,16 @@ pub fn build(loader: &mut Loader, models: &[Source], shaders: &[Source]) -> Resu
 
 /// Rows of models, each on the floor.
 fn side_by_side(loader: &mut Loader, meshes: Vec<(String, Arc<Mesh>)>) -> Vec<Object> {
-    const PITCH: f32 = 1.2;
+    const PITCH: f32 = 1.15;
     // Real models are often open, or wound either way.
     let material = loader.plain_material(Surface {
         cull: Cull::Off,
         ..Surface::LIT
     });
-    let columns = (meshes.len() as f32 * 1.5).sqrt().ceil() as usize;
+    let columns = match meshes.len() {
+        ..=LONGEST_SINGLE_ROW => LONGEST_SINGLE_ROW,
+        count => (count - 1).isqrt() + 1,
+    };
     let place = |(index, (name, mesh)): (usize, (String, Arc<Mesh>))| {
         let mut object = plain_object(name, mesh, material.clone());
         if index == 0 {
@@ -101,7 +111,7 @@ fn overlapping(
     mut meshes: Vec<(String, Arc<Mesh>)>,
     shaders: &[Source],
 ) -> Result<Vec<Object>> {
-    const DEPTHS: [f32; 3] = [0.0, 0.12, 0.5];
+    const DEPTHS: [f32; 3] = [0.0, 0.07, 0.5];
     let mut materials = Vec::new();
     for source in shaders {
         let shader = loader.shader(source, &Default::default())?;
@@ -112,12 +122,13 @@ fn overlapping(
         meshes.push(("sphere".to_owned(), loader.shape(Shape::Sphere)));
     }
     let count = materials.len().max(meshes.len());
-    let radius = 0.24 / (TAU / 2.0 / count.max(2) as f32).sin();
+    let radius = 0.19 / (TAU / 2.0 / count.max(2) as f32).sin();
     let place = |index: usize| {
         let (name, mesh) = meshes[index % meshes.len()].clone();
         let material = materials[index % materials.len()].clone();
         let mut object = plain_object(format!("{name} {}", index + 1), mesh, material);
         loader.replace(&mut object);
+        object.rotation.y = -30.0;
         let (x, y) = (TAU * (index as f32 - 0.5) / count as f32).sin_cos();
         object.position = Vec3::new(x * radius, y * radius, DEPTHS[index % DEPTHS.len()]);
         object

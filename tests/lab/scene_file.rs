@@ -229,6 +229,7 @@ fn each_limit_is_refused_by_its_number() {
         ("[[object]]\n".repeat(100_001), "100000"),
         ("[[material.a.pass]]\n".repeat(257), "256"),
         (" ".repeat((32 << 20) + 1), "32 MiB"),
+        ("a.b.c.d.e.f.g.h.i = 1\n".repeat(400_000), "4 GiB"),
         (nested("[", "]", 100_000), "80 levels"),
         (nested("{ a = ", "}", 100_000), "80 levels"),
         (format!("{}a = 1", "a.".repeat(100_000)), "80 levels"),
@@ -251,6 +252,17 @@ fn colours_out_of_255_get_one_warning() {
         panic!("{:?}", scene.warnings())
     };
     assert_eq!(warning.line, Some(3));
+}
+
+#[test]
+fn a_colour_that_a_shader_ignores_gets_a_warning() {
+    let text = "material.a.shader = 'Tint.shader'\n[[object]]\nmesh = 'cube'\nmaterial = 'a'\ncolor = [1, 0, 0]";
+    let scene = Scene::from_toml(text, frozen("")).unwrap();
+    let warning = &scene.warnings()[0];
+    assert!(
+        warning.message.contains("`properties`") && warning.line == Some(5),
+        "{warning}"
+    );
 }
 
 #[test]

@@ -7,7 +7,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::limits;
 use crate::error::{Diagnostic, Result};
-use crate::input::Source;
+use crate::input::{Source, ensure_memory};
 
 pub struct Document<'a> {
     pub source: &'a Source,
@@ -32,8 +32,22 @@ impl<'a> Document<'a> {
             let message = format!("is larger than the limit of {mebibytes} MiB for a scene file");
             return Err(Diagnostic::new(self.source, message).into());
         }
+        self.check_memory()?;
         let table = DeTable::parse(self.text).map_err(|error| self.syntax_error(&error))?;
         Ok(Spanned::new(0..0, DeValue::Table(table.into_inner())))
+    }
+
+    /// The parser aborts when memory runs out, so a text that is too much for it never reaches it.
+    fn check_memory(&self) -> Result<(), Diagnostic> {
+        let needed = memory_to_parse(self.text);
+        let verdict = match needed > limits::PARSER_BYTES {
+            true => Err(format!(
+                "holds so many values that reading it would pass the limit of {} GiB of memory",
+                limits::PARSER_BYTES >> 30
+            )),
+            false => ensure_memory(needed),
+        };
+        verdict.map_err(|cause| Diagnostic::new(self.source, cause))
     }
 
     /// The `version` line on its own: a later format need not even parse as this one does.
@@ -93,4 +107,19 @@ impl<'a> Document<'a> {
     pub fn take_warnings(&self) -> Vec<Diagnostic> {
         self.warnings.take()
     }
+}
+
+/// A little more than the parser takes: something for each token, and a tree node for each table.
+fn memory_to_parse(text: &str) -> u64 {
+    const TOKEN_BYTES: u64 = 160;
+    const TABLE_BYTES: u64 = 1300;
+    let tokens = text.bytes().filter(|byte| b"=,.[]{}\n".contains(byte));
+    let words = text.split([',', '=', '[', ']', '}', ' ', '\n']);
+    let dotted_keys = words.filter(|word| word.contains('.') && word.parse::<f32>().is_err());
+    let dots: usize = dotted_keys.map(|key| key.matches('.').count()).sum();
+    let headers = text
+        .lines()
+        .filter(|line| line.trim_start().starts_with('['));
+    let tables = dots + headers.count() + text.matches('{').count();
+    tokens.count() as u64 * TOKEN_BYTES + tables as u64 * TABLE_BYTES
 }

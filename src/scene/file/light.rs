@@ -38,7 +38,7 @@ pub fn read_all(sections: &[Value]) -> Result<Vec<Light>> {
 pub fn key_light(camera: &Camera) -> Light {
     let forward = (camera.target - camera.position).normalize();
     let right = forward.cross(camera.up).normalize();
-    let direction = (forward + 0.45 * right - 0.6 * right.cross(forward)).normalize();
+    let direction = (forward + 0.12 * right - 0.45 * right.cross(forward)).normalize();
     Light {
         name: "default light".into(),
         emitter: Emitter::Directional { direction },

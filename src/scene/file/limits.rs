@@ -2,6 +2,7 @@
 
 pub const VERSION: f64 = 1.0;
 pub const FILE_BYTES: usize = 32 << 20;
+pub const PARSER_BYTES: u64 = 4 << 30;
 /// Set by the TOML parser.
 pub const NESTING: usize = 80;
 pub const OBJECTS: usize = 100_000;

@@ -7,6 +7,8 @@ use crate::error::Result;
 use crate::scene::Look;
 use crate::scene::loader::Loader;
 
+pub const KEYS: &[&str] = &["color", "texture", "texture_scale", "gloss"];
+
 pub fn read(table: Table, loader: &mut Loader) -> Result<Look> {
     let texture = |value| paths::load(value, |source| loader.texture(source));
     let repeats = |value: Value| value.number_that("other than 0", |scale| scale != 0.0);

@@ -31,7 +31,7 @@ use self::value::Value;
 use super::loader::Loader;
 use super::{Scene, ShadowMethod};
 use crate::error::{Diagnostic, Result};
-use crate::input::Source;
+use crate::input::{Reader, Source};
 
 const KEYS: &[&str] = &[
     "version",
@@ -52,6 +52,11 @@ const KEYS: &[&str] = &[
 const BACKGROUND: Vec3 = Vec3::new(0.1, 0.1, 0.12);
 const AMBIENT: Vec3 = Vec3::splat(0.1);
 const VIEW_BUDGET: usize = 64;
+
+/// The text of a scene file. One that is too large is refused unread.
+pub fn text(reader: &mut Reader, source: &Source) -> Result<String> {
+    reader.text_up_to(source, limits::FILE_BYTES as u64)
+}
 
 /// Reads `text`, whose paths are relative to `source`.
 pub fn read(loader: &mut Loader, source: &Source, text: &str) -> Result<Scene> {

@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::mesh::{Mesh, Placement, Shape};
 use crate::scene::loader::{Loader, Surface};
 use crate::scene::suggest::{hint, quoted, words};
-use crate::scene::{Look, Material, Object, framing};
+use crate::scene::{Look, Material, Object, Program, framing};
 use crate::state::{Cull, Keyword};
 
 const KEYS: &[&str] = &[
@@ -67,6 +67,7 @@ fn read(table: Table, number: usize, materials: &Materials, loader: &mut Loader)
     let mesh = mesh(table, loader)?;
     let look = look::read(table, loader)?;
     let material = material(table, &look, materials, loader)?;
+    warn_of_ignored_look(table, &material);
     let object = Object {
         name: name(table, number)?,
         mesh,
@@ -96,6 +97,18 @@ fn read(table: Table, number: usize, materials: &Materials, loader: &mut Loader)
         return Err(table.error_at("scale", message));
     }
     Ok(object)
+}
+
+fn warn_of_ignored_look(table: Table, material: &Material) {
+    if material
+        .passes
+        .iter()
+        .all(|pass| matches!(pass.program, Program::Shader(_)))
+    {
+        for value in look::KEYS.iter().filter_map(|key| table.get(key)) {
+            value.warn("has no effect under a shader; set the material's `properties`");
+        }
+    }
 }
 
 fn name(table: Table, number: usize) -> Result<Arc<str>> {
