@@ -13,8 +13,9 @@ pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
     let closeness = |candidate: &'a str| {
         let other = letters(candidate);
         let distance = strsim::osa_distance(&word, &other);
-        let slip = distance <= (word.len().max(other.len()) / 3).max(1) && distance < word.len();
-        let part = word.len().min(other.len()) >= 3
+        let (typed, meant) = (word.chars().count(), other.chars().count());
+        let slip = distance <= (typed.max(meant) / 3).max(1) && distance < typed;
+        let part = typed.min(meant) >= 3
             && (other.contains(word.as_str()) || word.contains(other.as_str()));
         (slip || part).then_some((!slip, distance, candidate))
     };
@@ -61,6 +62,7 @@ mod tests {
             ("reference", Some("ref")),
             ("cast_shadows", Some("casts_shadow")),
             ("banana", None),
+            ("ｃｏｌｏｒ", None),
             ("", None),
         ] {
             assert_eq!(nearest(word, known), near, "{word}");

@@ -53,6 +53,8 @@ fn mistakes_at_the_top_and_in_the_camera_are_named() {
             ("view_budget = 0", "from 1 to 4096"),
             ("version = 0", "must be 1"),
             ("title = unquoted", "quot"),
+            ("view_budget =\u{a0}1", "U+00A0"),
+            ("title = “pasted”", "U+201C"),
             ("title = 'a'\ntitle = 'b'", "duplicate"),
         ],
     );

@@ -78,9 +78,22 @@ impl<'a> Document<'a> {
         } else {
             cause.to_owned()
         };
-        match error.span() {
-            Some(span) => self.diagnostic(span.start, message),
-            None => Diagnostic::new(self.source, message),
+        let Some(span) = error.span() else {
+            return Diagnostic::new(self.source, message);
+        };
+        // Text pasted from a web page brings spaces and quotes that only look like TOML's.
+        let lookalike =
+            |c: &char| c.is_whitespace() && !c.is_ascii() || "“”‘’\u{200b}".contains(*c);
+        let culprit = self.text.get(span.clone()).unwrap_or_default();
+        match culprit.chars().find(lookalike) {
+            Some(c) => {
+                let code = u32::from(c);
+                self.diagnostic(
+                    span.start,
+                    format!("U+{code:04X} is not a plain space or quote: type it again"),
+                )
+            }
+            None => self.diagnostic(span.start, message),
         }
     }
 
