@@ -20,7 +20,7 @@ use glam::Vec4;
 use super::bits::{MARK, OUTSIDE};
 use super::painter::{Painter, Role};
 use super::sight::NESTED_NEAREST_DEPTH;
-use super::stage::{Placed, plane_span};
+use super::stage::{Placed, Stage, plane_span};
 use super::{materials, view};
 use crate::error::Result;
 use crate::plan::{Clear, Draw, Geometry, Label, Program, Rect, display_exact};
@@ -155,7 +155,11 @@ fn surface_draw(painter: &mut Painter<'_>, placed: &Placed<'_>, stencil: Stencil
         stencil,
         cull: Cull::Off,
         depth_clamp: too_near,
-        depth_bias: TOWARD_CAMERA,
+        depth_bias: if may_be_flush(painter.stage, placed) {
+            TOWARD_CAMERA
+        } else {
+            DepthBias::default()
+        },
         color_mask: ColorMask::NONE,
         ..RenderState::OPAQUE
     };
@@ -166,6 +170,32 @@ fn surface_draw(painter: &mut Painter<'_>, placed: &Placed<'_>, stencil: Stencil
         program: Program::Nothing,
         state,
     }
+}
+
+/// Whether another object may have a face in the opening's plane. Without one the bias is not worth
+/// the sliver that it uncovers where the opening meets a floor.
+fn may_be_flush(stage: &Stage<'_>, placed: &Placed<'_>) -> bool {
+    let Some(plane) = placed.plane() else {
+        return false;
+    };
+    let slack = 1e-3 * placed.bounds.radius();
+    let surroundings = placed.bounds.grown(slack);
+    stage.objects.iter().any(|other| {
+        let front = || {
+            other
+                .corners()
+                .map(|corner| plane.dot(corner))
+                .into_iter()
+                .fold(f32::MIN, f32::max)
+        };
+        let encloses = || {
+            other.object.mesh.plane().is_none()
+                && other.bounds.grown(2.0 * slack).intersection(surroundings) == surroundings
+        };
+        other.index != placed.index
+            && !other.bounds.intersection(surroundings).is_empty()
+            && (front().abs() <= slack || encloses())
+    })
 }
 
 /// Seals the nested pictures behind their openings' depth, and mixes in the openings' own surfaces.
