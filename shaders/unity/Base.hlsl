@@ -31,6 +31,19 @@
 #define CBUFFER_START(name) cbuffer name {
 #define CBUFFER_END };
 
+// glslang's own take no scalar.
+#define LAB_REDUCE(name, own) \
+    bool name(float value) { return value != 0; } \
+    bool name(float2 value) { return own(value); } \
+    bool name(float3 value) { return own(value); } \
+    bool name(float4 value) { return own(value); } \
+    bool name(float3x3 value) { return own(bool3(own(value[0]), own(value[1]), own(value[2]))); } \
+    bool name(float4x4 value) { return own(bool4(own(value[0]), own(value[1]), own(value[2]), own(value[3]))); }
+LAB_REDUCE(lab_All, all)
+LAB_REDUCE(lab_Any, any)
+#define all(value) lab_All(1.0 * (value))
+#define any(value) lab_Any(1.0 * (value))
+
 // One instance is drawn, for one eye.
 #define UNITY_VERTEX_INPUT_INSTANCE_ID
 #define UNITY_INSTANCE_ID

@@ -12,6 +12,8 @@ mod render_state;
 mod report;
 mod spirv;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod uniforms;
 
 use std::collections::BTreeMap;

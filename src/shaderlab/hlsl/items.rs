@@ -250,7 +250,7 @@ fn typed(tokens: &[Token]) -> Option<(Vec<Token>, String, &[Token])> {
     let count = tokens.iter().position(|token| !token.is_any(&QUALIFIERS))?;
     let (qualifiers, rest) = tokens.split_at(count);
     let length = match rest.get(1)?.is("<") {
-        true => rest.iter().position(|token| token.is(">"))? + 1,
+        true => rest.iter().take(16).position(|token| token.is(">"))? + 1,
         false => 1,
     };
     let words = rest[..length].iter().map(|token| match length {

@@ -8,7 +8,7 @@ use super::token::{self, Token};
 use super::unit::mentions;
 use crate::shaderlab::report::Outcome;
 
-pub const MOST_OVERLOADS: usize = 64;
+pub const MOST_OVERLOADS: usize = 128;
 const MOST_TOKENS: usize = 400_000;
 const LONGEST_STATEMENT: usize = 20_000;
 const DEEPEST_NESTING: isize = 100;
@@ -19,14 +19,16 @@ pub fn check_tokens(tokens: &[Token]) -> Outcome<()> {
         return Err(token.place.fault("this program is too long"));
     }
     let (mut depth, mut statement) = (0, 0);
+    let mut constants = Constants::default();
     for (index, token) in tokens.iter().enumerate() {
         depth = (depth + token.nesting()).max(0);
         statement = if token.is(";") { 0 } else { statement + 1 };
+        constants.learn(&tokens[index..]);
         let fault = if depth > DEEPEST_NESTING {
             "brackets are nested too deeply"
         } else if statement > LONGEST_STATEMENT {
             "this statement is too long"
-        } else if token.is("[") && array_length(&tokens[index..]) > LONGEST_ARRAY {
+        } else if token.is("[") && constants.array_length(&tokens[index..]) > LONGEST_ARRAY {
             "this array is too large"
         } else if token
             .text
@@ -41,17 +43,48 @@ pub fn check_tokens(tokens: &[Token]) -> Outcome<()> {
     Ok(())
 }
 
-/// The product of the sizes at the start, as far as they are written in numbers.
-fn array_length(tokens: &[Token]) -> i64 {
-    let mut rest = &tokens[..tokens.len().min(64)];
-    let mut length = 1_i64;
-    while rest.first().is_some_and(|token| token.is("["))
-        && let Some(close) = token::closing(rest, 0)
-    {
-        length = length.saturating_mul(condition::constant(&rest[1..close]).unwrap_or(1));
-        rest = &rest[close + 1..];
+/// The names that were last declared with a whole number, which may become the size of an array.
+#[derive(Default)]
+struct Constants<'a>(FxHashMap<&'a str, i64>);
+
+impl<'a> Constants<'a> {
+    /// How many tokens of an expression are looked at.
+    const REACH: usize = 64;
+
+    fn learn(&mut self, tokens: &'a [Token]) {
+        if let [before, name, equals, rest @ ..] = tokens
+            && equals.is("=")
+            && before.is_any(&["int", "uint", ","])
+            && let Some(end) = rest
+                .iter()
+                .take(Self::REACH)
+                .position(|token| token.is_any(&[",", ";"]))
+        {
+            self.0
+                .insert(&name.text, self.value(&rest[..end]).unwrap_or(1));
+        }
     }
-    length
+
+    fn value(&self, expression: &[Token]) -> Option<i64> {
+        let known = |token: &Token| match self.0.get(&*token.text) {
+            Some(value) => token.with_text(&value.to_string()),
+            None => token.clone(),
+        };
+        condition::constant(&expression.iter().map(known).collect::<Vec<_>>())
+    }
+
+    /// The product of the sizes at the start, as far as they are known.
+    fn array_length(&self, tokens: &[Token]) -> i64 {
+        let mut rest = &tokens[..tokens.len().min(Self::REACH)];
+        let mut length = 1_i64;
+        while rest.first().is_some_and(|token| token.is("["))
+            && let Some(close) = token::closing(rest, 0)
+        {
+            length = length.saturating_mul(self.value(&rest[1..close]).unwrap_or(1));
+            rest = &rest[close + 1..];
+        }
+        length
+    }
 }
 
 /// Every call is inlined and every struct flattened, so each level that uses the one below twice

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::calls::convert_arguments;
 use super::dialect::{Numeric, canonical};
 use super::items::{Declaration, Item, Kind};
@@ -18,8 +20,9 @@ pub struct Listing {
     pub text: String,
     /// Where each line came from.
     places: Vec<Place>,
-    /// The variables whose value `lab_Initialise` gives.
+    /// The variables whose value `lab_Initialise` gives, in order.
     late: Vec<Rc<str>>,
+    is_late: FxHashSet<Rc<str>>,
 }
 
 impl Listing {
@@ -68,9 +71,8 @@ impl Listing {
     /// glslang puts a call outside any function down to the function before it, and then finds
     /// recursion, or drops the callee as unused.
     fn needs_late_value(&self, initializer: &[Token], unit: &Unit) -> bool {
-        mentions(initializer).any(|name| {
-            unit.functions(name).next().is_some() || self.late.iter().any(|late| **late == *name)
-        })
+        mentions(initializer)
+            .any(|name| unit.functions(name).next().is_some() || self.is_late.contains(name))
     }
 
     fn variable(
@@ -100,6 +102,7 @@ impl Listing {
             self.tokens(initializer);
             self.word(&format!("; {name} = lab_value; }}"), place);
             self.late.push(item.name.clone());
+            self.is_late.insert(item.name.clone());
         } else if is_static {
             let constant = if variable.is("const") { "const" } else { "" };
             self.word(&format!("static {constant} {type_name} {name}"), place);

@@ -187,7 +187,7 @@ impl Macros {
             let piece = match argument_of(token) {
                 None => vec![own],
                 Some(raw) if previous == "#" => {
-                    vec![glued(&own, &format!("\"{}\"", token::spelling(raw)))?]
+                    token::generated(&format!("\"{}\"", token::spelling(raw)), place)?
                 }
                 Some(raw) if previous == "##" || next.is_some_and(|t| t.is("##")) => raw.clone(),
                 Some(raw) => {
@@ -226,11 +226,4 @@ fn append(output: &mut Vec<Token>, piece: Vec<Token>, pastes: bool) -> Outcome<(
     }
     output.extend(piece);
     Ok(())
-}
-
-fn glued(like: &Token, text: &str) -> Outcome<Token> {
-    match text.len() > 1000 {
-        true => Err(like.place.fault("this macro makes too long a string")),
-        false => Ok(like.with_text(text)),
-    }
 }

@@ -11,6 +11,7 @@ use crate::state::{Blend, BlendFactor, ColorMask, RenderState};
 pub const VERTEX: &str = "lab_SurfaceVertex";
 pub const FRAGMENT: &str = "lab_SurfaceFragment";
 
+const MOST_OPTIONS: usize = 64;
 /// Options that concern passes or features that no scene here has.
 const IDLE_OPTIONS: &str = "addshadow approxview dithercrossfade dualforward exclude_path finalgbuffer \
     finalprepass fullforwardshadows halfasview interpolateview nodirlightmap nodynlightmap nofog \
@@ -31,6 +32,9 @@ impl<'a> Surface<'a> {
                 .place
                 .fault("#pragma surface needs a function and a lighting model"));
         };
+        if options.len() > MOST_OPTIONS {
+            return Err(pragma.place.fault("#pragma surface has too many options"));
+        }
         for option in options {
             let name = option.split(':').next().unwrap_or(option);
             let mut known = OPTIONS

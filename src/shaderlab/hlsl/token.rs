@@ -53,7 +53,7 @@ impl Token {
 
 /// The tokens of each logical line, without comments. `start` is where the text begins.
 pub fn lines(text: &str, start: &Place) -> Outcome<Vec<Vec<Token>>> {
-    const LONGEST_TOKEN: usize = 1000;
+    const LONGEST_TOKEN: usize = 300;
     let (mut lines, mut line) = (Vec::new(), Vec::new());
     let (mut rest, mut place, mut spaced) = (text, start.clone(), true);
     while let Some(first) = rest.chars().next() {

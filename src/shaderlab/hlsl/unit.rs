@@ -2,6 +2,7 @@
 //!
 //! That keeps compiling quick, and lets an author use any name that our headers use too.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -20,6 +21,16 @@ impl Unit {
     pub fn new(tokens: &[Token]) -> Outcome<Self> {
         limits::check_tokens(tokens)?;
         let mut unit = Self::of(items::split(&dialect::rewrite(tokens))?);
+        let crowded = unit.by_name.iter().filter(|(name, _)| !name.is_empty());
+        if let Some(index) = crowded
+            .filter_map(|(_, all)| all.get(limits::MOST_OVERLOADS))
+            .min()
+        {
+            let Item { name, tokens, .. } = &unit.items[*index];
+            return Err(tokens[0]
+                .place
+                .fault(format!("{name} is declared too many times")));
+        }
         let (dropped, renamed) = unit.settle_clashes();
         let mut items = Vec::new();
         for (index, mut item) in unit.items.into_iter().enumerate() {
@@ -42,9 +53,10 @@ impl Unit {
     /// Finds the items to drop, and the names that our headers must give up.
     fn settle_clashes(&mut self) -> (FxHashSet<usize>, FxHashSet<Rc<str>>) {
         let (mut dropped, mut renamed) = (FxHashSet::default(), FxHashSet::default());
-        for (name, indices) in &self.by_name {
-            let near = &indices[..indices.len().min(limits::MOST_OVERLOADS)];
-            let pairs = near.iter().flat_map(|a| near.iter().map(move |b| (*a, *b)));
+        for (name, indices) in self.by_name.iter().filter(|(name, _)| !name.is_empty()) {
+            let pairs = indices
+                .iter()
+                .flat_map(|a| indices.iter().map(move |b| (*a, *b)));
             for (first, second) in pairs.filter(|(first, second)| first < second) {
                 let (before, after) = self.items.split_at_mut(second);
                 match clash(&mut before[first], &after[0]) {
@@ -92,30 +104,51 @@ impl Unit {
     /// The items that these names need, directly or not, in their order in the program.
     pub fn used_by<'a>(&'a self, roots: impl IntoIterator<Item = &'a str>) -> Vec<&'a Item> {
         // Items that were not understood have no name.
-        let mut waiting: Vec<&str> = roots.into_iter().chain([""]).collect();
+        let mut waiting: Vec<_> = roots
+            .into_iter()
+            .chain([""])
+            .map(|name| (name, false))
+            .collect();
         let mut seen = FxHashSet::default();
-        let mut used = Vec::new();
-        while let Some(name) = waiting.pop() {
-            if let Some(indices) = self.by_name.get(name).filter(|_| seen.insert(name)) {
-                used.extend(indices);
-                waiting.extend(self.named(name).flat_map(|item| mentions(&item.tokens)));
+        let mut used = BTreeSet::new();
+        while let Some((name, without_arguments)) = waiting.pop() {
+            let indices = self
+                .by_name
+                .get(name)
+                .filter(|_| seen.insert((name, without_arguments)));
+            for &index in indices.into_iter().flatten() {
+                let item = &self.items[index];
+                // `GetMainLight()` must not bring in the overloads that ask for shadows.
+                let fits = !(without_arguments && needs_arguments(item));
+                if fits && used.insert(index) {
+                    waiting.extend(uses(&item.tokens));
+                }
             }
         }
-        used.sort_unstable();
-        used.into_iter()
-            .map(|index: usize| &self.items[index])
-            .collect()
+        used.into_iter().map(|index| &self.items[index]).collect()
     }
 }
 
 /// The names in the tokens, other than those of fields.
 pub fn mentions(tokens: &[Token]) -> impl Iterator<Item = &str> {
-    let is_field = |index: usize| index > 0 && tokens[index - 1].is(".");
-    let names = tokens
-        .iter()
-        .enumerate()
-        .filter(move |(index, t)| t.is_name() && !is_field(*index));
-    names.map(|(_, token)| &*token.text)
+    uses(tokens).map(|(name, _)| name)
+}
+
+/// Each name, with whether it is called without arguments.
+fn uses(tokens: &[Token]) -> impl Iterator<Item = (&str, bool)> {
+    let is = |index: usize, text| tokens.get(index).is_some_and(|token| token.is(text));
+    tokens.iter().enumerate().filter_map(move |(index, token)| {
+        let is_field = index > 0 && is(index - 1, ".");
+        let without_arguments = is(index + 1, "(") && is(index + 2, ")");
+        (token.is_name() && !is_field).then_some((&*token.text, without_arguments))
+    })
+}
+
+fn needs_arguments(item: &Item) -> bool {
+    let Kind::Function(function) = &item.kind else {
+        return false;
+    };
+    item.is_built_in() && function.parameters.iter().any(|p| p.initializer.is_empty())
 }
 
 enum Clash {

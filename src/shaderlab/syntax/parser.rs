@@ -9,6 +9,7 @@ use crate::shaderlab::report::{File, Outcome, Place};
 
 /// Each block copies what it inherits, and each pass is compiled.
 const MOST_BLOCKS: usize = 256;
+const MOST_COMMANDS: usize = 256;
 
 /// The name after `Shader`, whether or not the rest of the file is sound.
 pub fn declared_name(file: &Rc<File>) -> Option<String> {
@@ -203,6 +204,10 @@ impl Parser {
             scope.name = Some(tokens.quoted()?);
         } else if tokens.eat_word("PackageRequirements") {
             tokens.skip_block()?;
+        } else if scope.commands.len() == MOST_COMMANDS {
+            return Err(tokens
+                .place()
+                .fault(format!("a pass may have {MOST_COMMANDS} commands at most")));
         } else {
             scope.commands.push(Rc::new(state_command(tokens)?));
         }

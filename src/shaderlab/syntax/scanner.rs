@@ -241,7 +241,7 @@ impl<'a> Scanner<'a> {
         let mut depth = 0;
         let mut first_bracket = None;
         let mut end = None;
-        for (at, c) in self.rest.char_indices().take(4096) {
+        for (at, c) in self.rest.char_indices().take(1024) {
             match c {
                 '(' => depth += 1,
                 ')' => depth -= 1,
