@@ -3,4 +3,8 @@
 mod backend;
 mod cli;
 mod scene_file;
+mod shaderlab;
+mod shaderlab_faults;
+mod shaderlab_fuzz;
+mod shaderlab_shared;
 mod support;
