@@ -1,14 +1,19 @@
 //! The statue: a chess knight that faces +X, sculpted as a distance field standing on y = 0.
 
+use std::collections::BTreeMap;
+
 use glam::{DVec2, DVec3, Vec3Swizzles, dvec2, dvec3};
 use rayon::prelude::*;
 
 use crate::distance::{Ball, Stroke, blend, carve, ellipsoid, normal, slab};
 use crate::model::{Corner, Model};
 use crate::simplify::simplify;
-use crate::surface::march;
+use crate::surface::{Surface, march};
 
-const TRIANGLES: usize = 16_000;
+/// Of the part above the joint.
+const TRIANGLES: usize = 11_000;
+/// Below this height the statue is round, and is spun from its outline, which is cleaner than meshing.
+const JOINT: f64 = 0.19;
 const CELL: f64 = 0.0048;
 
 /// From the chest to the poll.
@@ -25,8 +30,7 @@ const LOCKS: u32 = 12;
 pub fn model() -> Model {
     let knight = Knight::new();
     let distance = |point| knight.distance(point);
-    // Half a cell down, so that the flat underside lies between two layers of the grid.
-    let mut surface = march(&distance, dvec3(-0.6, -10.5 * CELL, -0.6), CELL, 256);
+    let mut surface = march(&distance, dvec3(-0.6, JOINT, -0.6), CELL, 256);
     let normal_at = |&point: &DVec3| normal(&distance, point, CELL / 2.0);
     let normals: Vec<DVec3> = surface.positions.par_iter().map(normal_at).collect();
     surface = simplify(surface, normals, TRIANGLES);
@@ -40,6 +44,8 @@ pub fn model() -> Model {
             normals[vertex] += normal_at(&inside) * (b - a).cross(c - a).length().sqrt();
         }
     }
+
+    spin_base(&mut surface, &mut normals);
 
     let used = || {
         surface
@@ -59,6 +65,56 @@ pub fn model() -> Model {
         }));
     }
     model
+}
+
+/// Closes the surface with the base, which gets a column of vertices for each one on the rim.
+fn spin_base(surface: &mut Surface, normals: &mut Vec<DVec3>) {
+    let (outline, rim) = (base_outline(), surface.rim());
+    let mut columns = BTreeMap::new();
+    for &[top, _] in &rim {
+        let outward = surface.positions[top].with_y(0.0).normalize();
+        let spun = |flat: DVec2| outward * flat.x + DVec3::Y * flat.y;
+        let first = surface.positions.len();
+        surface
+            .positions
+            .extend(outline.iter().map(|ring| spun(ring.0)));
+        normals.extend(outline.iter().map(|ring| spun(ring.1)));
+        columns.insert(
+            top,
+            Vec::from_iter([top].into_iter().chain(first..normals.len())),
+        );
+    }
+    for [left, right] in rim.iter().map(|edge| edge.map(|top| &columns[&top])) {
+        for (ring, (left, right)) in outline.iter().zip(left.windows(2).zip(right.windows(2))) {
+            surface.triangles.push([right[0], left[0], left[1]]);
+            if ring.0.x > 0.0 {
+                surface.triangles.push([right[0], left[1], right[1]]);
+            }
+        }
+    }
+}
+
+/// Points and normals of the pedestal, from the joint down to the middle of its underside.
+fn base_outline() -> Vec<(DVec2, DVec2)> {
+    let outward = |point: DVec2| {
+        normal(
+            &|point: DVec3| pedestal(point.xy()),
+            point.extend(0.0),
+            1e-5,
+        )
+        .xy()
+    };
+    let (mut point, mut last, mut outline) = (dvec2(0.196, JOINT), DVec2::X, Vec::new());
+    while point.y > 1e-6 {
+        point -= outward(point).perp() * 2e-4;
+        point -= outward(point) * pedestal(point);
+        if outward(point).dot(last) < 0.94 {
+            last = outward(point);
+            outline.push((point, last));
+        }
+    }
+    outline.extend([point.x - 0.004, 0.0].map(|radius| (dvec2(radius, 0.0), DVec2::NEG_Y)));
+    outline
 }
 
 /// The strokes of the side that faces +Z. The other side is its mirror image.
@@ -198,12 +254,12 @@ fn lock(index: u32) -> Stroke {
 /// The turned base. `point` is (radius, height).
 fn pedestal(point: DVec2) -> f64 {
     let foot = slab(point, 0.262, [0.0, 0.04], 0.013);
-    let cushion = slab(point, 0.25, [0.026, 0.106], 0.04);
+    let cushion = slab(point, 0.25, [0.03, 0.106], 0.038);
     let waist = slab(point, 0.158, [0.05, 0.19], 0.01);
     let collar = slab(point, 0.196, [0.174, 0.21], 0.018);
     blend(
         blend(blend(cushion, waist, 0.06), collar, 0.022),
         foot,
-        0.024,
+        0.014,
     )
 }

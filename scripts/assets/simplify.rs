@@ -1,4 +1,5 @@
-//! Thins a closed manifold by collapsing edges, cheapest first, and keeps it a closed manifold.
+//! Thins a manifold by collapsing edges, cheapest first. It stays a manifold, and its rim stays
+//! where it is.
 //!
 //! The cost is the quadric error (Garland and Heckbert, 1997), plus terms for length and for the
 //! turn of the normal, which keep triangles well shaped and their shading clean.
@@ -9,6 +10,7 @@ use crate::surface::Surface;
 
 const LENGTH_WEIGHT: f64 = 2e-5;
 const TURN_WEIGHT: f64 = 4e-3;
+const CREASE_WEIGHT: f64 = 1e-6;
 /// No collapse makes the worst triangle at a vertex worse, unless it stays this good.
 const GOOD_QUALITY: f64 = 0.25;
 
@@ -22,9 +24,9 @@ pub fn simplify(surface: Surface, normals: Vec<DVec3>, triangles: usize) -> Surf
         let (before, goal) = (left, triangles.max(left - left / 8));
         for [from, to] in mesh.edges_by_cost() {
             if left > goal && !touched[from] && !touched[to] && mesh.can_collapse(from, to) {
+                left -= mesh.triangles_on(from, to);
                 mesh.collapse(from, to);
                 (touched[from], touched[to]) = (true, true);
-                left -= 2;
             }
         }
         assert!(left < before, "no edge can be collapsed");
@@ -92,7 +94,8 @@ impl Collapser {
         let error = target.dot(self.quadrics[from] * target + self.quadrics[to] * target);
         let squared = self.positions[from].distance_squared(self.positions[to]);
         let turn = self.normals[from].distance_squared(self.normals[to]);
-        error.max(0.0) + squared * squared * (LENGTH_WEIGHT + TURN_WEIGHT * turn)
+        let shading = TURN_WEIGHT * squared * turn + CREASE_WEIGHT * turn * turn;
+        error.max(0.0) + squared * (LENGTH_WEIGHT * squared + shading)
     }
 
     fn triangles_at(&self, vertex: usize) -> impl Iterator<Item = [usize; 3]> {
@@ -101,9 +104,18 @@ impl Collapser {
             .filter_map(|&triangle| self.triangles[triangle])
     }
 
+    fn triangles_on(&self, from: usize, to: usize) -> usize {
+        self.triangles_at(from).filter(|t| t.contains(&to)).count()
+    }
+
     fn can_collapse(&self, from: usize, to: usize) -> bool {
+        let sides = self.triangles_on(from, to);
+        let mut ends = self.triangles_at(from).flatten();
+        if sides == 2 && ends.any(|end| self.triangles_on(from, end) == 1) {
+            return false;
+        }
         let near_to = |vertex: &usize| self.triangles_at(to).any(|t| t.contains(vertex));
-        // Each of the two vertices across the edge is met twice; any more would pinch the surface.
+        // Each vertex across the edge is met twice; any more would pinch the surface.
         let neighbours = self
             .triangles_at(from)
             .flatten()
@@ -114,7 +126,7 @@ impl Collapser {
             .triangles_at(from)
             .map(|t| self.quality(t))
             .fold(GOOD_QUALITY, f64::min);
-        neighbours.filter(near_to).count() == 4 && moved.all(|t| self.quality(t) >= worst)
+        neighbours.filter(near_to).count() == 2 * sides && moved.all(|t| self.quality(t) >= worst)
     }
 
     /// One for an equilateral triangle that lies in the true surface; low if it is thin or tilted.

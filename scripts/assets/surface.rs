@@ -1,7 +1,7 @@
-//! Meshes a distance field by marching tetrahedra, which always gives a closed manifold.
+//! Meshes a distance field by marching tetrahedra, which always gives a manifold.
 
 use glam::{DVec3, IVec3};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
 pub struct Surface {
@@ -25,6 +25,19 @@ pub fn march(distance: &impl Fn(DVec3) -> f64, origin: DVec3, cell: f64, cells: 
 }
 
 impl Surface {
+    /// The edges that have a triangle on one side only, in that triangle's direction.
+    pub fn rim(&self) -> Vec<[usize; 2]> {
+        let edges = || {
+            self.triangles
+                .iter()
+                .flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]])
+        };
+        let all: FxHashSet<_> = edges().collect();
+        edges()
+            .filter(|&[from, to]| !all.contains(&[to, from]))
+            .collect()
+    }
+
     /// Keeps only the outer skin: blending leaves small hollows where several parts meet.
     fn remove_bubbles(&mut self) {
         let height = |&vertex: &usize| self.positions[vertex].y;
