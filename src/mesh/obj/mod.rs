@@ -42,21 +42,23 @@ const MAX_TEXTURE_BYTES: u64 = 4096 * MIB;
 pub fn load_obj(reader: &mut Reader, source: &Source, placement: Placement) -> Result<Mesh> {
     let fault = |cause: String| Diagnostic::new(source, cause);
     let text = reader.text_up_to(source, MAX_OBJ_BYTES)?;
-    // Room for every line to need mending.
-    ensure_memory(2 * text.len() as u64).map_err(fault)?;
+    // Room for lines that need mending.
+    ensure_memory(text.len() as u64 * 3 / 2).map_err(fault)?;
     let mut tidy = Tidy::new(reader, source, &text)?;
 
-    ensure_memory(tidy.memory_to_load()).map_err(fault)?;
+    ensure_memory(tidy.memory_to_parse()).map_err(fault)?;
     let mut frame = Frame::FILE;
     let mut pieces = tidy.parse().map_err(fault)?;
     if placement::lacks_precision(&pieces) {
         pieces.clear();
+        ensure_memory(tidy.memory_to_parse() + text.len() as u64).map_err(fault)?;
         frame = tidy.reframe();
         pieces = tidy.parse().map_err(fault)?;
     }
     let notes = tidy.into_notes();
     drop(text);
 
+    ensure_memory(Surface::memory_to_build(&pieces, notes.triangles)).map_err(fault)?;
     let mut surface = Surface::new(source, pieces, &notes)?;
     normals::fill_in(&mut surface);
     let parts = materials::split(reader, source, &notes, &mut surface);

@@ -3,10 +3,10 @@
 //! The triangles round a position form patches, joined across the edges that are smooth. A patch's
 //! normal is the mean of its triangles', weighted by their angles there.
 
-use glam::{DVec3, Vec3};
+use glam::Vec3;
 use rayon::prelude::*;
 
-use super::surface::{Distinct, Surface};
+use super::surface::Surface;
 use super::tidy::Smoothing;
 use crate::mesh::Vertex;
 
@@ -18,6 +18,7 @@ const FOLD_DEGREES: f32 = 170.0;
 const COPLANAR_DEGREES: f32 = 0.1;
 
 pub fn fill_in(surface: &mut Surface) {
+    let places = std::mem::take(&mut surface.places);
     if surface
         .vertices
         .iter()
@@ -25,14 +26,7 @@ pub fn fill_in(surface: &mut Surface) {
     {
         return;
     }
-    let mut positions = Distinct::with_capacity(surface.vertices.len());
-    let places: Vec<u32> = surface
-        .vertices
-        .iter()
-        .map(|vertex| positions.number(vertex.position))
-        .collect();
-    let count = positions.values.len();
-    drop(positions);
+    let count = places.iter().max().map_or(0, |&last| last as usize + 1);
     let (starts, corners) = corners_by_place(surface, &places, count);
 
     let front = |&triangle: &[u32; 3]| surface.area(triangle).normalize_or_zero().as_vec3();
@@ -43,10 +37,16 @@ pub fn fill_in(surface: &mut Surface) {
         patches: Vec::new(),
         spokes: Vec::new(),
     };
-    for span in starts.windows(2) {
-        let around = &corners[span[0] as usize..span[1] as usize];
-        filler.find_patches(around);
-        filler.assign_normals(around);
+    let around = |place: usize| &corners[starts[place] as usize..starts[place + 1] as usize];
+    let gentle = |place| filler.gentle_normal(around(place));
+    let normals: Vec<_> = (0..count).into_par_iter().map(gentle).collect();
+    for (place, normal) in normals.into_iter().enumerate() {
+        if let Some((vertex, normal)) = normal {
+            filler.surface.vertices[vertex as usize].normal = normal;
+        } else {
+            filler.find_patches(around(place));
+            filler.assign_normals(around(place));
+        }
     }
 }
 
@@ -85,6 +85,23 @@ struct Filler<'a> {
 }
 
 impl Filler<'_> {
+    /// The quick way, for most of a curved surface: one vertex, whose triangles all face nearly
+    /// the same way, and so are one patch.
+    fn gentle_normal(&self, around: &[u32]) -> Option<(u32, Vec3)> {
+        let style = |corner: u32| {
+            let vertex = self.surface.triangles.as_flattened()[corner as usize];
+            (vertex, self.surface.styles[corner as usize / 3].smoothing)
+        };
+        let first = style(*around.first()?);
+        if first.1 == Smoothing::Flat || around.iter().any(|&corner| style(corner) != first) {
+            return None;
+        }
+        let normal = self.mean_front(around.iter().copied());
+        let limit = (CREASE_DEGREES / 2.0).to_radians().cos();
+        let is_near = |&corner: &u32| self.fronts[corner as usize / 3].dot(normal) > limit;
+        around.iter().all(is_near).then_some((first.0, normal))
+    }
+
     fn find_patches(&mut self, around: &[u32]) {
         self.patches.clear();
         self.patches.extend(0..around.len());
@@ -139,13 +156,7 @@ impl Filler<'_> {
         }
         members.sort_unstable();
         for patch in members.chunk_by(|a, b| a.0 >> 32 == b.0 >> 32) {
-            let sum: DVec3 = patch
-                .iter()
-                .map(|&(_, corner)| self.weighted_front(corner as u32))
-                .sum();
-            let normal = sum
-                .try_normalize()
-                .map_or(Vec3::Y, |normal| normal.as_vec3());
+            let normal = self.mean_front(patch.iter().map(|member| member.1 as u32));
             for same_vertex in patch.chunk_by(|a, b| a.0 == b.0) {
                 let vertex = self.with_normal(same_vertex[0].0 as u32, normal);
                 for &(_, corner) in same_vertex {
@@ -156,11 +167,15 @@ impl Filler<'_> {
         self.spokes = members;
     }
 
-    fn weighted_front(&self, corner: u32) -> DVec3 {
-        let [here, next, previous] = self.surface.corners(self.vertices_from(corner));
-        // The least weight lets a sliver that is alone in its patch keep its own normal.
-        let angle = (next - here).angle_between(previous - here).max(1e-6);
-        self.fronts[corner as usize / 3].as_dvec3() * angle
+    fn mean_front(&self, corners: impl Iterator<Item = u32>) -> Vec3 {
+        let weighted = |corner: u32| {
+            let [here, next, previous] = self.surface.corners(self.vertices_from(corner));
+            let (a, b) = (next - here, previous - here);
+            let cosine = (a.dot(b) / (a.length_squared() * b.length_squared()).sqrt()) as f32;
+            // The least weight lets a sliver that is alone in its patch keep its own normal.
+            self.fronts[corner as usize / 3] * cosine.clamp(-1.0, 1.0).acos().max(1e-6)
+        };
+        corners.map(weighted).sum::<Vec3>().normalize_or(Vec3::Y)
     }
 
     /// Gives a vertex its first normal, or makes a copy of it for another.

@@ -2,7 +2,6 @@
 
 use std::hash::BuildHasher;
 
-use bytemuck::Pod;
 use glam::{DVec3, Vec2, Vec3};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
@@ -16,23 +15,32 @@ use crate::mesh::Vertex;
 pub struct Surface {
     /// A normal is zero where the file has none.
     pub vertices: Vec<Vertex>,
+    /// The number of each vertex's position, until [`super::normals`] has used them.
+    pub places: Vec<u32>,
     pub triangles: Vec<[u32; 3]>,
     /// One for each triangle.
     pub styles: Vec<Style>,
 }
 
 impl Surface {
+    /// A generous estimate of the memory for the rest of loading, and for the mesh's topology.
+    pub fn memory_to_build(pieces: &[tobj::Mesh], triangles: usize) -> u64 {
+        let vertices: usize = pieces.iter().map(|piece| piece.positions.len() / 3).sum();
+        let largest_face = pieces.iter().flat_map(|piece| &piece.face_arities).max();
+        170 * triangles as u64 + 24 * vertices as u64 + 160 * u64::from(*largest_face.unwrap_or(&0))
+    }
+
     pub fn new(source: &Source, pieces: Vec<tobj::Mesh>, notes: &Notes) -> Result<Self> {
         let color_scale = color_scale(&pieces);
-        let mut vertices =
-            Distinct::with_capacity(pieces.iter().map(|piece| piece.positions.len() / 3).sum());
+        let most: usize = pieces.iter().map(|piece| piece.positions.len() / 3).sum();
+        let mut welder = Welder::with_capacity(most, most.min(notes.positions));
         let mut triangles = Vec::with_capacity(notes.triangles);
         let mut styles = Vec::with_capacity(notes.triangles);
         let mut changes = notes.styles.iter().peekable();
         let (mut face, mut style, mut corners) = (0, Style::default(), Vec::new());
         for piece in pieces {
             let numbers: Vec<u32> = (0..piece.positions.len() / 3)
-                .map(|index| vertices.number(vertex(&piece, index, color_scale)))
+                .map(|index| welder.add(vertex(&piece, index, color_scale)))
                 .collect();
             for indices in faces(&piece) {
                 style = changes
@@ -40,14 +48,15 @@ impl Surface {
                     .map_or(style, |change| change.1);
                 corners.clear();
                 corners.extend(indices.iter().map(|&index| numbers[index as usize]));
-                polygon::triangulate(&vertices.values, &mut corners, &mut triangles)
+                polygon::triangulate(&welder.vertices, &mut corners, &mut triangles)
                     .map_err(|polygon::Tangled| notes.large_faces[&face].clone())?;
                 styles.resize(triangles.len(), style);
                 face += 1;
             }
         }
         let surface = Self {
-            vertices: vertices.values,
+            vertices: welder.vertices,
+            places: welder.places,
             triangles,
             styles,
         };
@@ -91,34 +100,57 @@ impl Surface {
     }
 }
 
-/// Numbers values by their bits. The table holds only the numbers, to spare memory.
-pub struct Distinct<T> {
-    pub values: Vec<T>,
-    table: HashTable<u32>,
+/// Numbers the distinct positions, and merges the vertices that tobj gave once for each group.
+struct Welder {
+    vertices: Vec<Vertex>,
+    places: Vec<u32>,
+    /// The newest vertex at each position. Holding only that keeps the table small.
+    newest: HashTable<u32>,
+    /// For each vertex, the one before it at the same position, or itself.
+    older: Vec<u32>,
 }
 
-impl<T: Pod> Distinct<T> {
-    pub fn with_capacity(capacity: usize) -> Self {
+impl Welder {
+    fn with_capacity(vertices: usize, positions: usize) -> Self {
         Self {
-            values: Vec::with_capacity(capacity),
-            table: HashTable::with_capacity(capacity),
+            vertices: Vec::with_capacity(vertices),
+            places: Vec::with_capacity(vertices),
+            newest: HashTable::with_capacity(positions),
+            older: Vec::with_capacity(vertices),
         }
     }
 
-    pub fn number(&mut self, value: T) -> u32 {
-        let bytes = bytemuck::bytes_of(&value);
-        let known = |&number: &u32| bytemuck::bytes_of(&self.values[number as usize]);
-        let hash = |bytes: &[u8]| FxBuildHasher.hash_one(bytes);
-        let entry = self.table.entry(
-            hash(bytes),
-            |number| known(number) == bytes,
-            |number| hash(known(number)),
+    fn add(&mut self, vertex: Vertex) -> u32 {
+        // A vertex that is missed only costs memory, and the tip of a cone has thousands.
+        const LONGEST_SEARCH: usize = 8;
+        let hash = |position: Vec3| FxBuildHasher.hash_one(bytemuck::bytes_of(&position));
+        let known = |index: u32| &self.vertices[index as usize];
+        let (new, new_place) = (self.vertices.len() as u32, self.newest.len() as u32);
+        let entry = self.newest.entry(
+            hash(vertex.position),
+            |&index| known(index).position == vertex.position,
+            |&index| hash(known(index).position),
         );
-        let number = *entry.or_insert(self.values.len() as u32).get();
-        if number as usize == self.values.len() {
-            self.values.push(value);
+        let newest = entry.or_insert(new).into_mut();
+        if *newest != new {
+            let chain =
+                std::iter::successors(Some(*newest), |&index| Some(self.older[index as usize]));
+            if let Some(same) = chain
+                .take(LONGEST_SEARCH)
+                .find(|&index| *known(index) == vertex)
+            {
+                return same;
+            }
         }
-        number
+        self.places.push(
+            self.places
+                .get(*newest as usize)
+                .copied()
+                .unwrap_or(new_place),
+        );
+        self.older.push(std::mem::replace(newest, new));
+        self.vertices.push(vertex);
+        new
     }
 }
 

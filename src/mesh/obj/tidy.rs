@@ -47,6 +47,7 @@ pub struct Notes {
     /// The faults to report if these faces turn out to be tangled.
     pub large_faces: FxHashMap<usize, Diagnostic>,
     pub triangles: usize,
+    pub positions: usize,
 }
 
 pub struct Tidy<'a> {
@@ -108,15 +109,16 @@ impl<'a> Tidy<'a> {
             reader.warn(warning);
         }
         tidy.vertices.finish();
+        tidy.notes.positions = tidy.vertices.counts[0];
         tidy.notes.triangles = tidy.faces.triangles;
         Ok(tidy)
     }
 
-    /// A generous estimate of what the rest of loading needs.
-    pub fn memory_to_load(&self) -> u64 {
+    /// A generous estimate of what tobj needs.
+    pub fn memory_to_parse(&self) -> u64 {
         let vertices: usize = self.vertices.counts.iter().sum();
         let in_polygons = self.faces.triangles - self.faces.count;
-        MIB + 240 * self.faces.triangles as u64 + 160 * in_polygons as u64 + 48 * vertices as u64
+        MIB + 115 * self.faces.triangles as u64 + 40 * in_polygons as u64 + 32 * vertices as u64
     }
 
     pub fn parse(&self) -> Result<Vec<tobj::Mesh>, String> {
