@@ -2,6 +2,7 @@
 
 mod backend;
 mod cli;
+mod models;
 mod scene_file;
 mod shaderlab;
 mod shaderlab_faults;
