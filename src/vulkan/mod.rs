@@ -8,6 +8,7 @@ mod buffer;
 mod convert;
 mod descriptors;
 mod device;
+mod extension;
 mod failure;
 mod frame_data;
 mod image;

@@ -8,6 +8,7 @@ use gpu_allocator::MemoryLocation;
 use super::buffer::Buffer;
 use super::convert;
 use super::device::Device;
+use super::extension::{Extension, Preparing, Recording};
 use super::image::{Image, Usage, first_layer};
 use super::render_pass::RenderPasses;
 use super::targets::Targets;
@@ -60,6 +61,25 @@ impl std::fmt::Debug for Frame {
 pub struct Readback {
     buffer: Buffer,
     pub size: Size,
+}
+
+/// The buffer is made when a frame first needs it, and again when the size changes.
+impl Extension for Option<Readback> {
+    fn prepare(&mut self, frame: &mut Preparing<'_>) -> Result<()> {
+        let size = frame.plan.size;
+        if self.as_ref().is_none_or(|readback| readback.size != size) {
+            frame.device.wait_idle()?;
+            *self = None;
+            *self = Some(Readback::new(frame.device, size)?);
+        }
+        Ok(())
+    }
+
+    fn after(&mut self, frame: &Recording<'_>) {
+        let readback = self.as_ref().expect("it was prepared");
+        // SAFETY: the picture is finished, and the buffer was prepared for its size.
+        unsafe { readback.record(frame.commands, frame.targets, &frame.library.passes) };
+    }
 }
 
 impl Readback {

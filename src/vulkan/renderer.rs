@@ -6,6 +6,7 @@ use ash::vk;
 
 use super::adapter::{Adapter, DepthFormat};
 use super::device::{Device, Families};
+use super::extension::{Extension, Preparing, Recording};
 use super::failure::During;
 use super::frame_data::FrameData;
 use super::instance::Instance;
@@ -115,7 +116,19 @@ impl Renderer {
 
     /// Draws a plan, waits for it, and reads the result.
     pub fn render(&mut self, plan: &Plan) -> Result<Frame> {
-        let slot = self.submit(plan, true)?;
+        self.render_with(plan, &mut ())
+    }
+
+    /// As [`Self::render`], with more work in the frame.
+    pub(super) fn render_with(
+        &mut self,
+        plan: &Plan,
+        extension: &mut impl Extension,
+    ) -> Result<Frame> {
+        let mut readback = self.readback.take();
+        let submitted = self.submit(plan, &mut (extension, &mut readback));
+        self.readback = readback;
+        let slot = submitted?;
         self.slots[slot].wait()?;
         self.device.instance.log.check()?;
         let readback = self.readback.as_ref().expect("the frame was read back");
@@ -133,9 +146,9 @@ impl Renderer {
     }
 
     /// Records and submits a frame, and returns its slot.
-    fn submit(&mut self, plan: &Plan, read_back: bool) -> Result<usize> {
+    pub(super) fn submit(&mut self, plan: &Plan, extension: &mut impl Extension) -> Result<usize> {
         let index = self.frames as usize % FRAMES_IN_FLIGHT;
-        self.prepare(plan, index, read_back)?;
+        self.prepare(plan, index, extension)?;
         let (device, slot) = (&self.device, &mut self.slots[index]);
         let targets = self.targets.as_ref().expect("the targets were prepared");
         let commands = slot.commands;
@@ -153,16 +166,21 @@ impl Renderer {
                 .begin_command_buffer(commands, &once)
                 .during("vkBeginCommandBuffer")?;
             self.library.resources.record_uploads(commands);
+            let recording = Recording {
+                device,
+                commands,
+                library: &self.library,
+                targets,
+            };
+            extension.before(&recording);
             let mut recorder =
                 Recorder::new(device, commands, plan, &self.library, targets, &slot.data);
             for (number, step) in (1..).zip(&plan.steps) {
-                recorder.step(number, step);
+                extension.step(&mut recorder, number, step);
             }
             recorder.finish();
             targets.finish_picture(commands);
-            if let Some(readback) = self.readback.as_ref().filter(|_| read_back) {
-                readback.record(commands, targets, &self.library.passes);
-            }
+            extension.after(&recording);
             device
                 .raw
                 .end_command_buffer(commands)
@@ -174,7 +192,13 @@ impl Renderer {
                 .raw
                 .reset_fences(&[*slot.done])
                 .during("vkResetFences")?;
-            let submit = vk::SubmitInfo::default().command_buffers(std::slice::from_ref(&commands));
+            let semaphores = extension.semaphores();
+            let (wait, stages) = semaphores.wait.unzip();
+            let submit = vk::SubmitInfo::default()
+                .wait_semaphores(wait.as_slice())
+                .wait_dst_stage_mask(stages.as_slice())
+                .command_buffers(std::slice::from_ref(&commands))
+                .signal_semaphores(semaphores.signal.as_slice());
             device
                 .raw
                 .queue_submit(device.queue, &[submit], *slot.done)
@@ -187,7 +211,7 @@ impl Renderer {
     }
 
     /// Waits for the slot, and makes or finds all that the plan needs.
-    fn prepare(&mut self, plan: &Plan, index: usize, read_back: bool) -> Result<()> {
+    fn prepare(&mut self, plan: &Plan, index: usize, extension: &mut impl Extension) -> Result<()> {
         let frame = self.frames + 1;
         self.slots[index].wait()?;
         self.library
@@ -200,18 +224,14 @@ impl Renderer {
             self.targets = None;
             self.targets = Some(Targets::new(&self.device, &self.library.passes, needs)?);
         }
-        if read_back
-            && self
-                .readback
-                .as_ref()
-                .is_none_or(|readback| readback.size != plan.size)
-        {
-            self.device.wait_idle()?;
-            self.readback = None;
-            self.readback = Some(Readback::new(&self.device, plan.size)?);
-        }
 
         self.library.prepare(plan, frame, index)?;
+        extension.prepare(&mut Preparing {
+            device: &self.device,
+            plan,
+            library: &mut self.library,
+            slot: index,
+        })?;
         let sampler = self.library.resources.sampler(Sampling {
             nearest: true,
             clamp: true,
