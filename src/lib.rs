@@ -4,6 +4,7 @@ mod cli;
 mod effects;
 mod error;
 mod input;
+mod inspect;
 mod mesh;
 mod plan;
 mod scene;

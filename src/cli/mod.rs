@@ -1,10 +1,12 @@
 //! The command line. Each command has a file with its `Arguments` and a `run` method.
 
 mod animation;
+mod capture;
 mod check;
 mod completions;
 mod console;
 mod devices;
+mod explain;
 mod export;
 mod gallery;
 mod list;
@@ -49,6 +51,7 @@ enum Command {
     List,
     Render(render::Arguments),
     Plan(plan::Arguments),
+    Explain(explain::Arguments),
     Check(check::Arguments),
     Export(export::Arguments),
     Gallery(gallery::Arguments),
@@ -99,6 +102,7 @@ fn run(line: CommandLine) -> Outcome {
         Some(Command::List) => list::run(),
         Some(Command::Render(arguments)) => arguments.run(),
         Some(Command::Plan(arguments)) => arguments.run(),
+        Some(Command::Explain(arguments)) => arguments.run(),
         Some(Command::Check(arguments)) => arguments.run(),
         Some(Command::Export(arguments)) => arguments.run(),
         Some(Command::Gallery(arguments)) => arguments.run(),

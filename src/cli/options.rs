@@ -1,10 +1,15 @@
 //! The flags that several commands share.
 
-use std::path::PathBuf;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::error::ErrorKind;
 use clap::{Args, ValueEnum, ValueHint};
 
+use super::Stop;
 use super::console::Warnings;
+use super::output::is_stream;
 use crate::error::Result;
 use crate::scene::{Request, Scene, ShadowMethod, suggest};
 use crate::state::Keyword;
@@ -143,6 +148,28 @@ impl GpuOptions {
             validate: self.validate,
         }
     }
+}
+
+/// Wrong usage that shows only when flags are taken together.
+pub fn misuse(message: impl Display) -> Stop {
+    Stop::Usage(clap::Error::raw(
+        ErrorKind::ValueValidation,
+        format!("{message}\n"),
+    ))
+}
+
+pub fn extension(path: &Path) -> Option<String> {
+    Some(path.extension()?.to_string_lossy().to_ascii_lowercase())
+}
+
+/// Refuses a name that promises another format, such as that of a scene typed in the wrong place.
+pub fn file_of(formats: &'static [&'static str]) -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(move |path| match extension(&path) {
+        Some(other) if !formats.contains(&other.as_str()) && !is_stream(&path) => {
+            Err(format!("the name must end in .{}", formats.join(" or .")))
+        }
+        _ => Ok(path),
+    })
 }
 
 fn size(text: &str) -> Result<Size, String> {

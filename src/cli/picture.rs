@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter};
 use std::path::Path;
 
+use image::RgbaImage;
 use png::{BitDepth, ColorType};
 
 use super::output::{Outputs, failure};
@@ -22,9 +23,13 @@ pub enum Buffer {
 
 impl Buffer {
     pub fn save(self, frame: &Frame, path: &Path, outputs: &mut Outputs) -> Result<()> {
-        let encoder = self.encoder(outputs.create(path)?, frame.size());
+        self.write(frame.size(), &self.samples(frame), path, outputs)
+    }
+
+    fn write(self, size: Size, samples: &[u8], path: &Path, outputs: &mut Outputs) -> Result<()> {
+        let encoder = self.encoder(outputs.create(path)?, size);
         let written = encoder.write_header().and_then(|mut writer| {
-            writer.write_image_data(&self.samples(frame))?;
+            writer.write_image_data(samples)?;
             writer.finish()
         });
         written.map_err(png_cause).map_err(failure(path))
@@ -46,11 +51,7 @@ impl Buffer {
     pub fn samples(self, frame: &Frame) -> Vec<u8> {
         let grey = |depth: &f32| (f64::from(*depth) * f64::from(u16::MAX)).round() as u16;
         match self {
-            Self::Color => frame
-                .rgba()
-                .chunks_exact(4)
-                .flat_map(|rgba| [rgba[0], rgba[1], rgba[2]])
-                .collect(),
+            Self::Color => without_alpha(frame.rgba()),
             Self::Stencil => frame.stencil().to_vec(),
             Self::Depth => frame
                 .depth()
@@ -60,6 +61,25 @@ impl Buffer {
                 .collect(),
         }
     }
+}
+
+pub fn save_picture(picture: &RgbaImage, path: &Path, outputs: &mut Outputs) -> Result<()> {
+    Buffer::Color.write(
+        size_of_picture(picture),
+        &without_alpha(picture),
+        path,
+        outputs,
+    )
+}
+
+fn size_of_picture(picture: &RgbaImage) -> Size {
+    let (width, height) = picture.dimensions();
+    Size { width, height }
+}
+
+fn without_alpha(rgba: &[u8]) -> Vec<u8> {
+    let (pixels, _) = rgba.as_chunks();
+    pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect()
 }
 
 pub fn png_cause(error: png::EncodingError) -> io::Error {

@@ -1,17 +1,20 @@
 //! `render`
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueHint};
+use image::RgbaImage;
 
 use super::Outcome;
 use super::animation::{Animation, FASTEST_GIF, Format};
+use super::capture::CaptureOption;
 use super::console::{self, Warnings};
-use super::options::{FrameOptions, GpuOptions, SceneArguments};
+use super::options::{FrameOptions, GpuOptions, SceneArguments, extension, file_of, misuse};
 use super::output::{Outputs, failure, is_stream};
-use super::picture::Buffer;
+use super::picture::{Buffer, save_picture};
 use crate::error::Result;
+use crate::inspect::{self, BufferView};
 use crate::{Frame, Renderer};
 
 const MOST_FRAMES: i64 = 100_000;
@@ -19,6 +22,7 @@ const EXAMPLES: &str = "\
 Examples:
   stencil-lab render outline -o out.png --size 1920x1080 --msaa 4
   stencil-lab render scene.toml -o out.png --stencil stencil.png --stop-after 3
+  stencil-lab render scene.toml -o values.png --view stencil
   stencil-lab render teapot.obj bunny.obj -o models.png
   stencil-lab render scene.toml -o turn.gif --frames 100 --fps 25";
 
@@ -29,6 +33,12 @@ pub struct Arguments {
     /// The picture: a .png, or a .gif or .apng for an animation in one file; - is standard output
     #[arg(short, long, value_name = "FILE.png", value_hint = ValueHint::FilePath, value_parser = file_of(&["png", "gif", "apng"]))]
     output: PathBuf,
+    /// What the picture shows: color, depth, stencil, overlay (stencil over colour), or bit0 to bit7
+    #[arg(long, value_name = "VIEW", default_value_t)]
+    view: BufferView,
+    /// Only print the legend of stencil values, and do not draw it in an empty corner
+    #[arg(long)]
+    no_legend: bool,
     /// Also write the raw stencil values, as 8-bit grey
     #[arg(long, value_name = "FILE.png", value_hint = ValueHint::FilePath, value_parser = file_of(&["png"]))]
     stencil: Option<PathBuf>,
@@ -47,26 +57,41 @@ pub struct Arguments {
     frame: FrameOptions,
     #[command(flatten)]
     gpu: GpuOptions,
+    #[command(flatten)]
+    capture: CaptureOption,
 }
 
 impl Arguments {
     pub fn run(self) -> Outcome {
+        let is_animation = matches!(extension(&self.output).as_deref(), Some("gif" | "apng"));
+        if is_animation && self.view != BufferView::Color {
+            return Err(misuse(
+                "--view needs a .png; with --frames that gives numbered pictures",
+            ));
+        }
+        let capture = self.capture.load()?;
         let mut warnings = Warnings::default();
         let scene = self.scene.load(&mut warnings)?;
         let mut outputs = Outputs::default();
         outputs.spare_inputs(&scene);
         let mut animation = self.start_animation(&mut outputs)?;
         let mut renderer = Renderer::new(&self.gpu.renderer_options())?;
+        let mut values = BTreeMap::new();
         for index in 0..self.frames.unwrap_or(1) {
             let plan = self
                 .frame
                 .plan(&scene, f64::from(index) / self.fps, &mut warnings)?;
+            if index == 0 {
+                capture.take(&mut renderer, &plan, &mut outputs)?;
+            }
             let frame = renderer.render(&plan)?;
             match &mut animation {
                 Some(animation) => animation.add(&frame).map_err(failure(&self.output))?,
-                None => {
-                    Buffer::Color.save(&frame, &self.numbered(&self.output, index), &mut outputs)?
-                }
+                None => save_picture(
+                    &self.paint(&frame, &mut values),
+                    &self.numbered(&self.output, index),
+                    &mut outputs,
+                )?,
             }
             self.save_other_buffers(&frame, index, &mut outputs)?;
             if let Some(total) = self.frames {
@@ -77,7 +102,24 @@ impl Arguments {
         animation
             .map_or(Ok(()), Animation::finish)
             .map_err(failure(&self.output))?;
-        Ok(outputs.commit()?)
+        outputs.commit()?;
+        print_legend(&values);
+        Ok(())
+    }
+
+    /// Also adds the pixels of each stencil value to `values`, if the view has a legend.
+    fn paint(&self, frame: &Frame, values: &mut BTreeMap<u8, u64>) -> RgbaImage {
+        let mut picture = inspect::paint(frame, self.view);
+        if self.view.has_legend() {
+            for (value, pixels) in inspect::legend(frame) {
+                *values.entry(value).or_default() += pixels;
+            }
+            // In an animation it would jump from corner to corner.
+            if !self.no_legend && self.frames.is_none() {
+                inspect::draw_legend(&mut picture, frame);
+            }
+        }
+        picture
     }
 
     fn start_animation(&self, outputs: &mut Outputs) -> Result<Option<Animation>> {
@@ -122,18 +164,14 @@ impl Arguments {
     }
 }
 
-fn extension(path: &Path) -> Option<String> {
-    Some(path.extension()?.to_string_lossy().to_ascii_lowercase())
-}
-
-/// Refuses a name that promises another format, such as that of a scene typed in the wrong place.
-fn file_of(formats: &'static [&'static str]) -> impl TypedValueParser<Value = PathBuf> {
-    PathBufValueParser::new().try_map(move |path| match extension(&path) {
-        Some(other) if !formats.contains(&other.as_str()) && !is_stream(&path) => {
-            Err(format!("the name must end in .{}", formats.join(" or .")))
-        }
-        _ => Ok(path),
-    })
+/// On standard error, since the picture may be going to standard output.
+fn print_legend(values: &BTreeMap<u8, u64>) {
+    for (&value, pixels) in values {
+        let [r, g, b] = inspect::stencil_color(value);
+        console::note(format_args!(
+            "stencil {value:>3}  {value:08b}  #{r:02x}{g:02x}{b:02x}  {pixels} pixels"
+        ));
+    }
 }
 
 fn frame_rate(text: &str) -> Result<f64, &'static str> {

@@ -9,6 +9,7 @@ use ash::vk::{self, Handle, ImageAspectFlags as Aspect};
 use super::convert;
 use super::descriptors::BOTH_STAGES;
 use super::device::Device;
+use super::extension::Recording;
 use super::frame_data::FrameData;
 use super::image::{Image, Usage, first_layer};
 use super::prepare::{Bindings, Library};
@@ -99,9 +100,7 @@ impl<'a> Recorder<'a> {
 
     /// Records the plan's next step, which has this number.
     pub fn step(&mut self, number: usize, step: &Step) {
-        let is_copy = matches!(step.action, Action::CopyDepth | Action::CopyPicture { .. });
-        self.switch_target((!is_copy).then_some(step.target));
-        self.switch_scope(step.scope);
+        self.enter(step);
         self.begin_label(format_args!("{number} {}", step.label));
         let targets = self.targets;
         match step.action {
@@ -133,19 +132,39 @@ impl<'a> Recorder<'a> {
 
     pub fn finish(mut self) {
         self.switch_scope(None);
-        self.switch_target(None);
+        self.leave_pass();
     }
 
-    fn switch_target(&mut self, target: Option<Target>) {
-        if self.target == target {
-            return;
+    /// Opens the step's labelled groups and its render pass. A copy runs outside any.
+    ///
+    /// A pass ends before the groups change and begins after, so that a capture shows each end in the
+    /// group of the step that it belongs to.
+    pub fn enter(&mut self, step: &Step) {
+        let is_copy = matches!(step.action, Action::CopyDepth | Action::CopyPicture { .. });
+        if is_copy || self.target != Some(step.target) {
+            self.leave_pass();
         }
+        self.switch_scope(step.scope);
+        if !is_copy && self.target.is_none() {
+            self.begin_pass(self.library.passes.of(step.target), step.target, &[]);
+        }
+    }
+
+    /// Ends the open render pass, which leaves every image in its resting layout.
+    pub fn leave_pass(&mut self) {
         if self.target.take().is_some() {
             // SAFETY: a render pass is open.
             unsafe { self.device.raw.cmd_end_render_pass(self.commands) };
         }
-        if let Some(target) = target {
-            self.begin_pass(self.library.passes.of(target), target, &[]);
+    }
+
+    /// For commands between steps. A render pass may be open, until [`Self::leave_pass`].
+    pub fn frame(&self) -> Recording<'a> {
+        Recording {
+            device: self.device,
+            commands: self.commands,
+            library: self.library,
+            targets: self.targets,
         }
     }
 

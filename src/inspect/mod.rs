@@ -1,0 +1,16 @@
+//! Ways to look into a frame. They work from the plan, so they know no effect by name.
+
+mod canvas;
+mod explanation;
+mod history;
+mod legend;
+mod lints;
+mod sheet;
+mod views;
+
+pub use explanation::Explanation;
+pub use history::explain;
+pub use legend::{draw_legend, legend};
+pub use lints::{mistakes_between, mistakes_in};
+pub use sheet::Sheet;
+pub use views::{BufferView, paint, stencil_color};
