@@ -1,12 +1,15 @@
 #version 450
+// Keeps the fragments that are at the scratch depth. Writing that depth out instead would be
+// cheaper, but a fixed-point depth need not survive the trip through a shader bit for bit.
 
 #include "common.glsl"
 #include "depth_buffer.glsl"
 
+const float ROUNDING = 3.0 / float(1 << 24);
+
 void main() {
     float depth = FETCH(scratch_depth).r;
-    if (depth >= 1.0) {
+    if (depth >= 1.0 || abs(depth - gl_FragCoord.z) > ROUNDING) {
         discard;
     }
-    gl_FragDepth = depth;
 }

@@ -7,16 +7,19 @@
 //! | --- | --- | --- |
 //! | Marking a mirror or portal | set outside the view | [`MARK`] on the opening |
 //! | Counting shadows in the camera's view | the counter | the counter |
+//! | Sections, decals and paths, drawn before the materials | as below | theirs, and left as found |
+//! | The deferred path | reserved | 6, 5 and one from 4 down for each light layer are reserved |
 //! | Materials in the camera's view | theirs | theirs |
 //! | Anything in a nested view | set outside the view | as in the camera's view |
-//! | Outlines | | one bit that no material can set, or else bit 6 once they are all drawn |
+//! | Outlines, silhouettes and highlights | | one bit that no material can set, or else bit 6 once they are all drawn |
 //!
 //! Every draw of a nested view goes through [`guard`], so neither effects nor materials need know of bit 7.
 
 use rustc_hash::FxHashSet;
 
+use super::sight::Fence;
 use crate::error::{Diagnostic, Result};
-use crate::scene::{Material, Pass, Scene};
+use crate::scene::{Material, Pass, RenderPath, Scene};
 use crate::state::{Compare, RenderState, Stencil, StencilFace, StencilOp};
 
 /// Set in the pixels that are not part of the nested view being drawn.
@@ -25,6 +28,10 @@ pub const INSIDE_BITS: u8 = !OUTSIDE;
 /// For effects that run while no material's values are in the buffer.
 pub const MARK: u8 = 0x01;
 pub const SECOND_MARK: u8 = 0x02;
+/// On the deferred path: the pixel's surface is in the G-buffer.
+pub const SURFACE: u8 = 0x40;
+/// On the deferred path: that surface is inside the current light's volume.
+pub const IN_LIGHT: u8 = 0x20;
 const LAST_RESORT_OUTLINE: u8 = 0x40;
 
 /// A draw's stencil state, made safe for a nested view.
@@ -74,12 +81,36 @@ pub fn guard(state: &RenderState, leaks: bool) -> Option<Guarded> {
     })
 }
 
-/// Whether a depth test can pass against the lock outside a view, which is nearer than everything.
-pub fn passes_lock(ztest: Compare) -> bool {
-    matches!(
-        ztest,
-        Compare::Greater | Compare::NotEqual | Compare::GEqual | Compare::Always
-    )
+/// Whether a depth test fails outside a view, because the depth there is nearer than everything.
+pub fn depth_stops(fence: Fence, ztest: Compare) -> bool {
+    fence == Fence::StencilAndDepth
+        && matches!(
+            ztest,
+            Compare::Never | Compare::Less | Compare::Equal | Compare::LEqual
+        )
+}
+
+/// The deferred path's stencil bits for light layers: the first layer has bit 4, the next bit 3.
+pub fn layer_bits(layers: u8) -> u8 {
+    layers.reverse_bits() >> 3
+}
+
+/// The bits that the scene's render path keeps for itself.
+pub fn deferred_bits(scene: &Scene) -> u8 {
+    match scene.render_path {
+        RenderPath::Forward => 0,
+        RenderPath::Deferred => {
+            OUTSIDE
+                | SURFACE
+                | IN_LIGHT
+                | layer_bits(
+                    scene
+                        .objects
+                        .iter()
+                        .fold(0, |all, object| all | object.light_layer),
+                )
+        }
+    }
 }
 
 fn seven_bit(stencil: Stencil) -> Stencil {
@@ -125,19 +156,37 @@ impl<'a> MaterialUse<'a> {
             StencilOp::Replace => stencil.reference & stencil.write_mask,
             _ => stencil.write_mask,
         };
-        let used = self
-            .faces()
-            .fold(self.scene.clear_stencil, |used, (stencil, face)| {
+        let used = self.faces().fold(
+            self.scene.clear_stencil | deferred_bits(self.scene),
+            |used, (stencil, face)| {
                 used | can_set(stencil, face.pass)
                     | can_set(stencil, face.fail)
                     | can_set(stencil, face.zfail)
-            });
+            },
+        );
         let free = (0..7).map(|bit| 1 << bit).find(|bit| used & bit == 0);
         free.map_or((LAST_RESORT_OUTLINE, false), |bit| (bit, true))
     }
 
+    /// One for each pass whose masks take in bits that the deferred path leaves dirty.
+    pub fn deferred_warnings(&self) -> impl Iterator<Item = Diagnostic> {
+        let reserved = if self.scene.clear_stencil_after_lighting {
+            0
+        } else {
+            deferred_bits(self.scene)
+        };
+        self.passes.iter().filter_map(move |(material, pass)| {
+let (stencil, faces) = (pass.state.stencil, || pass.state.drawn_faces());
+let reads = stencil.read_mask & reserved != 0 && faces().any(|face| !matches!(face.comp, Compare::Always | Compare::Never));
+let writes = stencil.write_mask & reserved != 0 && faces().any(|face| !face.keeps_all());
+let masks = [reads.then_some("read_mask"), writes.then_some("write_mask")].into_iter().flatten().collect::<Vec<_>>().join(" and ");
+let message = format!("material \"{}\", {}, has bits in its {masks} that are reserved on the deferred path ({reserved:#010b}). Keep its masks within {}, or set `clear_stencil_after_lighting = true`", material.name, pass.name, !reserved);
+(reads || writes).then(|| Diagnostic::new(&self.scene.name, message))
+})
+    }
+
     /// Refuses materials that would draw otherwise with seven bits than with eight.
-    pub fn check_fit_in_nested_views(&self) -> Result<()> {
+    pub fn check_fit_in_nested_views(&self, fence: Fence) -> Result<()> {
         let values = self.reachable_values();
         for &(material, pass) in &self.passes {
             let (whole, cut) = (pass.state.stencil, seven_bit(pass.state.stencil));
@@ -157,7 +206,7 @@ impl<'a> MaterialUse<'a> {
                 )
             } else if guard(
                 &pass.state,
-                passes_lock(pass.state.ztest) && writes_pixels(&pass.state),
+                !depth_stops(fence, pass.state.ztest) && writes_pixels(&pass.state),
             )
             .is_none()
             {

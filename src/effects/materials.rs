@@ -8,7 +8,7 @@ use super::painter::{Painter, Role};
 use super::stage::Placed;
 use crate::mesh::Part;
 use crate::plan::{Draw, Geometry, Label, Lighting, Program, Surface, ViewId};
-use crate::scene::{self, Material, Object, Pass};
+use crate::scene::{self, Material, Object, Pass, Technique};
 use crate::state::{Compare, RenderState};
 
 const UNLIT_COLOR: Vec4 = Vec4::ONE;
@@ -18,6 +18,12 @@ pub fn visible_in_order<'a>(painter: &Painter<'a>) -> Vec<&'a Placed<'a>> {
     let is_visible = painter.sight.visibility_test();
     let objects = painter.stage.objects.iter();
     let mut keyed: Vec<_> = objects
+        .filter(|placed| {
+            matches!(
+                placed.object.technique,
+                Technique::Material | Technique::Section(_)
+            )
+        })
         .filter(|placed| placed.drawn_bounds.is_none_or(&is_visible))
         .map(|placed| {
             let queue = placed.object.material.queue;
@@ -41,10 +47,11 @@ pub fn visible_in_order<'a>(painter: &Painter<'a>) -> Vec<&'a Placed<'a>> {
     keyed.into_iter().map(|(.., placed)| placed).collect()
 }
 
-pub fn draw(painter: &mut Painter<'_>, placed: &Placed<'_>) {
+/// Draws an object's passes from `first_pass` on.
+pub fn draw(painter: &mut Painter<'_>, placed: &Placed<'_>, first_pass: usize) {
     let passes = &placed.object.material.passes;
-    let mut has_depth = false;
-    for (index, pass) in passes.iter().enumerate() {
+    let mut has_depth = first_pass > 0;
+    for (index, pass) in passes.iter().enumerate().skip(first_pass) {
         let state = &pass.state;
         // The shadow mask is made for the surface in the depth buffer, and holds for no other.
         let shadowed = is_opaque(state)
@@ -84,7 +91,7 @@ pub fn is_opaque(state: &RenderState) -> bool {
 }
 
 /// Whether a pass draws the mesh just where the object puts it.
-fn keeps_shape(pass: &Pass) -> bool {
+pub fn keeps_shape(pass: &Pass) -> bool {
     pass.extrude == 0.0
         && pass.transform == glam::Affine3A::IDENTITY
         && !matches!(pass.program, scene::Program::Shader(_))
@@ -95,6 +102,15 @@ pub fn pass_label(object: &Object, pass: &Pass) -> Label {
         pass: Some(pass.name.clone()),
         ..Label::of(&object.name, "")
     }
+}
+
+/// The draws of an object that has no material but its own keys.
+pub fn own_draws<'a>(
+    view: ViewId,
+    placed: &'a Placed<'_>,
+    shadowed: bool,
+) -> impl Iterator<Item = Draw> + 'a {
+    pass_draws(view, placed, &placed.object.material.passes[0], shadowed)
 }
 
 /// One draw for each part of the mesh that looks different in this pass.
@@ -173,7 +189,7 @@ fn surface(object: &Object, pass: &Pass, part: &Part, lighting: Lighting) -> Sur
             .unwrap_or(1.0),
         gloss: pass.look.gloss.or(object.look.gloss).unwrap_or(0.0),
         weight: 1.0,
-        layer: 0,
+        layer: object.light_layer,
         lighting,
     }
 }

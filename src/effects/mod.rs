@@ -3,10 +3,18 @@
 //! [`view`] gives the order of things within a view, and [`bits`] says who owns which stencil bits.
 
 mod bits;
+mod composite;
+mod cover;
+mod csg;
+mod decal;
+mod deferred;
 mod materials;
 mod openings;
 mod outline;
+mod overlay;
 mod painter;
+mod path;
+mod section;
 mod shadows;
 mod sight;
 mod stage;
@@ -44,6 +52,10 @@ impl Scene {
             );
         }
         let mut plan = Plan::new(size, time, self.background, self.clear_stencil);
+        if let Some(composite) = &self.composite {
+            composite::draw(&mut plan, self, composite)?;
+            return Ok(plan);
+        }
         let stage = Stage::new(self, &mut plan)?;
         let sight = Sight::of_camera(&stage, size);
         view::draw_with_nested_views(&mut Painter::new(&mut plan, &stage, sight, None))?;

@@ -276,10 +276,11 @@ impl<'a> Painter<'a> {
         // Outside the view, only the picture and the depth hold anything that is wanted.
         let reaches_picture = matches!(step.target, Target::Picture | Target::GBuffer);
         let harms = state.zwrite || (reaches_picture && bits::writes_pixels(state));
-        let guarded =
-            bits::guard(state, harms && bits::passes_lock(state.ztest)).ok_or_else(|| {
-                self.fault(format!("\"{}\" cannot be kept inside its view", step.label))
-            })?;
+        let guarded = bits::guard(
+            state,
+            harms && !bits::depth_stops(self.sight.fence, state.ztest),
+        )
+        .ok_or_else(|| self.fault(format!("\"{}\" cannot be kept inside its view", step.label)))?;
         state.stencil = guarded.stencil;
         if let Some(value) = guarded.outside_value {
             let stencil =

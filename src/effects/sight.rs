@@ -17,6 +17,8 @@ pub enum Fence {
     None,
     /// The other pixels have stencil bit 7 set, and a depth nearer than anything.
     StencilAndDepth,
+    /// The other pixels have stencil bit 7 set, and hold a finished picture's depth.
+    Stencil,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -104,10 +106,21 @@ impl Sight {
             view,
             scissor,
             level: self.level + 1,
-            fence: Fence::StencilAndDepth,
+            fence: if self.fence == Fence::None {
+                Fence::StencilAndDepth
+            } else {
+                self.fence
+            },
             ..*self
         }
         .completed(stage)
+    }
+
+    pub fn fenced_by_stencil(self) -> Self {
+        Self {
+            fence: Fence::Stencil,
+            ..self
+        }
     }
 
     /// Works out all that follows from the view matrix, the near distance and the projection's x and y.

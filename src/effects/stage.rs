@@ -4,10 +4,12 @@ use glam::{Affine3A, Mat4, Vec3, Vec4};
 
 use super::bits::MaterialUse;
 use super::shadows::{self, LightShadows, VolumeCache};
+use super::sight::Fence;
 use crate::error::Result;
 use crate::mesh::Bounds;
-use crate::plan::{self, Illumination, Plan, Spot};
+use crate::plan::{self, Draw, Geometry, Illumination, Plan, Spot, ViewId};
 use crate::scene::{Emitter, Light, Object, Program, Scene};
+use crate::state::RenderState;
 
 pub struct Stage<'a> {
     pub scene: &'a Scene,
@@ -65,8 +67,9 @@ impl<'a> Stage<'a> {
 
         let material_use = MaterialUse::of(scene);
         if scene.objects.iter().any(|object| object.opening.is_some()) {
-            material_use.check_fit_in_nested_views()?;
+            material_use.check_fit_in_nested_views(Fence::StencilAndDepth)?;
         }
+        plan.warnings.extend(material_use.deferred_warnings());
         Ok(Self {
             scene,
             objects,
@@ -108,6 +111,17 @@ impl<'a> Placed<'a> {
     /// A point (w = 1) or a direction (w = 0) in the mesh's own space.
     pub fn to_local(&self, point: Vec4) -> Vec4 {
         (Mat4::from(self.model).as_dmat4().inverse() * point.as_dvec4()).as_vec4()
+    }
+
+    /// Its mesh with no program, for the depth and the stencil.
+    pub fn bare_draw(&self, view: ViewId, state: RenderState) -> Draw {
+        Draw {
+            view,
+            model: self.model,
+            geometry: Geometry::whole(&self.object.mesh),
+            program: plan::Program::Nothing,
+            state,
+        }
     }
 
     /// The world plane of a flat mesh, positive in front of it.
@@ -164,7 +178,7 @@ impl<'a> PlacedLight<'a> {
             range,
             spot,
             shadow: None,
-            ignored_layers: 0,
+            ignored_layers: source.ignored_layers,
         };
         Self {
             index,
@@ -192,6 +206,13 @@ impl<'a> PlacedLight<'a> {
             .range
             .is_none_or(|range| bounds.distance_to(position) <= range)
             && self.light.spot.is_none_or(in_cone)
+    }
+
+    /// Its range, or else how far it is to the far side of the scene.
+    pub fn length(&self, scene: Bounds) -> f32 {
+        self.light.range.unwrap_or_else(|| {
+            self.light.position.truncate().distance(scene.center()) + scene.radius()
+        })
     }
 
     /// A box round its range.

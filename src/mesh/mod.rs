@@ -1,6 +1,7 @@
 //! Triangle meshes and their textures: built-in shapes, OBJ files, and edges for silhouettes.
 
 mod bounds;
+mod cut;
 mod obj;
 mod shapes;
 mod tangents;
@@ -14,6 +15,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4};
 
 pub use bounds::Bounds;
+pub use cut::clip_triangle;
 pub use obj::{Placement, load_obj};
 pub use shapes::Shape;
 pub use texture::Texture;

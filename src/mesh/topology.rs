@@ -4,6 +4,8 @@
 //! and an edge's multiplicity is the number of triangles that then run along it one way, less those
 //! that run the other way (Kim, Kim and Turk, 2008). Edges of multiplicity zero are interior.
 
+use std::sync::OnceLock;
+
 use glam::{Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
@@ -20,6 +22,7 @@ pub struct Topology {
     /// Whether it is closed, and each connected piece encloses a positive volume.
     pub solid: bool,
     pub(super) plane: Option<Vec4>,
+    convex: OnceLock<bool>,
     /// Edges between two triangles that agree on their front: nearly all, on most meshes.
     shared_faces: Vec<[u32; 2]>,
     /// The ends of those edges, in the direction of the first triangle.
@@ -64,6 +67,7 @@ impl Topology {
             triangles,
             closed: false,
             solid: false,
+            convex: OnceLock::new(),
             shared_faces: Vec::new(),
             shared_ends: Vec::new(),
             irregular: Vec::new(),
@@ -117,6 +121,25 @@ impl Topology {
             (b - a).cross(c - a).dot(toward - a * w) >= 0.0
         };
         self.triangles.iter().map(faces).collect()
+    }
+
+    /// Whether no line enters it twice.
+    pub fn is_convex(&self) -> bool {
+        *self.convex.get_or_init(|| {
+            let bends_outward = |&[first, second]: &[u32; 2]| {
+                let [a, b, c] = self.corners(self.triangles[first as usize]);
+                let normal = (b - a).cross(c - a).normalize_or_zero();
+                self.corners(self.triangles[second as usize])
+                    .iter()
+                    .all(|&corner| normal.dot(corner - a) <= 1e-4 * corner.distance(a))
+            };
+            // By Euler's formula, this many corners make one piece without handles.
+            let one_ball = self.positions.len() == self.triangles.len() / 2 + 2;
+            self.solid
+                && self.irregular.is_empty()
+                && one_ball
+                && self.shared_faces.iter().all(bends_outward)
+        })
     }
 
     pub fn corners(&self, triangle: [u32; 3]) -> [Vec3; 3] {

@@ -127,7 +127,7 @@ pub enum Program {
     },
     /// The colour in [`Target::LightSum`].
     LightSum,
-    /// Gives each fragment the scratch depth, and discards it where that is the farthest.
+    /// Discards the fragments that are not at the scratch depth.
     ScratchDepth,
     /// The picture that [`Action::CopyPicture`] kept.
     KeptPicture {

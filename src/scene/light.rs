@@ -23,6 +23,8 @@ pub struct Light {
     pub samples: u8,
     /// Carries the position round, and turns the direction with it.
     pub orbit: Option<Orbit>,
+    /// The light layers that it passes by, a bit each.
+    pub ignored_layers: u8,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -49,6 +49,8 @@ impl From<&Value> for ValueKey {
 #[derive(Default)]
 pub struct Loader {
     pub reader: Reader,
+    /// While it reads the scene that another's composite names.
+    pub in_second_scene: bool,
     replacement: Option<Replacement>,
     overrides: Overrides,
     shapes: FxHashMap<Shape, Arc<Mesh>>,

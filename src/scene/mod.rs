@@ -1,6 +1,7 @@
 //! A scene as plain data, and the file format that describes it.
 
 mod camera;
+mod composite;
 mod demos;
 mod file;
 mod framing;
@@ -13,6 +14,7 @@ mod replacement;
 mod request;
 mod stage;
 pub(crate) mod suggest;
+mod technique;
 #[cfg(test)]
 mod tests;
 
@@ -21,11 +23,15 @@ use std::path::Path;
 use glam::Vec3;
 
 pub(crate) use camera::{Camera, Lens};
+pub(crate) use composite::{Composite, Mask, SecondPicture, Transition, TransitionKind};
 pub(crate) use demos::Demo;
 pub(crate) use light::{Beam, Cone, Emitter, Light, ShadowMethod, Shadows};
 pub(crate) use material::{Look, Material, Pass, Program};
 pub(crate) use object::{Object, Opening, OpeningKind, Orbit, Outline};
 pub(crate) use request::Request;
+pub(crate) use technique::{
+    Csg, FillRule, FlatSilhouette, Highlight, RenderPath, Section, Share, Solid, Technique,
+};
 
 use self::loader::Loader;
 use crate::error::{Diagnostic, Result};
@@ -53,6 +59,12 @@ pub struct Scene {
     pub(crate) show_volumes: bool,
     /// The most views through mirrors and portals in one frame.
     pub(crate) view_budget: usize,
+    pub(crate) render_path: RenderPath,
+    /// On the deferred path, hands the materials all eight stencil bits once the lights are done.
+    pub(crate) clear_stencil_after_lighting: bool,
+    pub(crate) csg: Vec<Csg>,
+    pub(crate) highlights: Vec<Highlight>,
+    pub(crate) composite: Option<Composite>,
     pub(crate) files: Vec<Source>,
     pub(crate) warnings: Vec<Diagnostic>,
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{Affine3A, DVec3, EulerRot, Quat, Vec3, Vec4};
 
-use super::{Look, Material};
+use super::{FlatSilhouette, Look, Material, Technique};
 use crate::mesh::Mesh;
 
 #[derive(Clone, Debug)]
@@ -24,6 +24,12 @@ pub struct Object {
     pub outline: Option<Outline>,
     /// Only on a flat mesh, whose material is one pass without stencil state.
     pub opening: Option<Opening>,
+    pub technique: Technique,
+    pub silhouette: Option<FlatSilhouette>,
+    /// Its light layer as one bit, or 0.
+    pub light_layer: u8,
+    /// The object whose shadow and outline this one carries, because that one's mesh is cut.
+    pub stands_for: Option<usize>,
 }
 
 impl Object {

@@ -164,6 +164,10 @@ fn plain_object(name: String, mesh: Arc<Mesh>, material: Arc<Material>) -> Objec
         material,
         outline: None,
         opening: None,
+        technique: Default::default(),
+        silhouette: None,
+        light_layer: 0,
+        stands_for: None,
     }
 }
 

@@ -47,7 +47,6 @@ pub struct Image {
     pub view: Owned<vk::ImageView>,
     pub raw: Owned<vk::Image>,
     pub format: vk::Format,
-    pub layers: u32,
     _memory: Memory,
 }
 
@@ -144,7 +143,6 @@ impl Image {
                 view,
                 raw,
                 format: desc.format,
-                layers: desc.layers,
                 _memory: memory,
             })
         }

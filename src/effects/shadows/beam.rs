@@ -37,8 +37,8 @@ pub fn prepare_beams(painter: &mut Painter<'_>) -> Result<Vec<Beam>> {
         else {
             continue;
         };
-        let to_far_side = position.distance(stage.bounds.center()) + stage.bounds.radius();
-        let length = light.light.range.unwrap_or(to_far_side);
+
+        let length = light.length(stage.bounds);
         let hull = cone_hull(position, cone, length);
         let Some(rect) = sight.rect_of(&hull, 1.0) else {
             continue;

@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 
+use super::light_layers::LightLayers;
 use super::orbit;
 use super::table::Table;
 use super::value::Value;
@@ -23,14 +24,15 @@ const KEYS: &[&str] = &[
     "softness",
     "beam",
     "orbit",
+    "ignores",
 ];
 const BEAM_KEYS: &[&str] = &["density", "slices"];
 const SOFT_SAMPLES: u8 = 16;
 
-pub fn read_all(sections: &[Value]) -> Result<Vec<Light>> {
+pub fn read_all(sections: &[Value], layers: &LightLayers) -> Result<Vec<Light>> {
     let numbered = sections.iter().zip(1..);
     numbered
-        .map(|(section, number)| read(section.table(KEYS)?, number))
+        .map(|(section, number)| read(section.table(KEYS)?, number, layers))
         .collect()
 }
 
@@ -48,10 +50,11 @@ pub fn key_light(camera: &Camera) -> Light {
         radius: 0.0,
         samples: 1,
         orbit: None,
+        ignored_layers: 0,
     }
 }
 
-fn read(table: Table, number: usize) -> Result<Light> {
+fn read(table: Table, number: usize, layers: &LightLayers) -> Result<Light> {
     let name = table.optional("name", Value::text)?;
     let radius = table.or("radius", 0.0, Value::not_negative)?;
     let samples = table.or("samples", SOFT_SAMPLES, |v| v.whole(1..=u8::MAX))?;
@@ -65,6 +68,7 @@ fn read(table: Table, number: usize) -> Result<Light> {
         radius,
         samples: if radius > 0.0 { samples } else { 1 },
         orbit: table.optional("orbit", orbit::read)?,
+        ignored_layers: table.or("ignores", 0, |list| layers.of_light(list))?,
     })
 }
 

@@ -9,6 +9,10 @@ pub const OBJECTS: usize = 100_000;
 pub const LIGHTS: usize = 256;
 pub const PASSES: usize = 256;
 pub const BOUNCES: u8 = 64;
+pub const OPERANDS: usize = 4096;
+pub const PATH_POINTS: usize = 1_000_000;
+/// The deferred path has four stencil bits for them.
+pub const LIGHT_LAYERS: usize = 4;
 pub const VIEWS: usize = 4096;
 pub const OUTLINE_WIDTH: f32 = 256.0;
 /// Products of three such numbers, as in a determinant, still fit in an `f32`.

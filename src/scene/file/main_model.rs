@@ -23,7 +23,8 @@ pub fn replace(tables: &[Table], objects: &mut [Object], loader: &mut Loader) ->
     }
     if chosen.is_empty() && loader.has_replacement() {
         let free = || (0..objects.len()).filter(|&index| !stays_flat[index]);
-        let first_model = free().find(|&index| shape(tables[index]).is_none());
+        let first_model = free()
+            .find(|&index| shape(tables[index]).is_none() && tables[index].get("path").is_none());
         let first_solid = || free().find(|&index| objects[index].mesh.plane().is_none());
         chosen.extend(first_model.or_else(first_solid));
     }

@@ -4,8 +4,11 @@
 //! `KEYS` and read it through [`table::Table`] and [`value::Value`], which word the mistakes.
 
 mod camera;
+mod composite;
+mod csg;
 mod document;
 mod light;
+mod light_layers;
 mod limits;
 mod look;
 mod main_model;
@@ -19,6 +22,7 @@ mod paths;
 mod shader;
 mod state;
 mod table;
+mod technique;
 mod value;
 
 use glam::Vec3;
@@ -29,7 +33,7 @@ use self::document::Document;
 use self::table::Table;
 use self::value::Value;
 use super::loader::Loader;
-use super::{Scene, ShadowMethod};
+use super::{RenderPath, Scene, ShadowMethod};
 use crate::error::{Diagnostic, Result};
 use crate::input::{Reader, Source};
 
@@ -48,6 +52,11 @@ const KEYS: &[&str] = &[
     "light",
     "object",
     "material",
+    "path",
+    "clear_stencil_after_lighting",
+    "csg",
+    "highlight",
+    "composite",
 ];
 const BACKGROUND: Vec3 = Vec3::new(0.1, 0.1, 0.12);
 const AMBIENT: Vec3 = Vec3::splat(0.1);
@@ -114,10 +123,23 @@ fn scene(top: Table, loader: &mut Loader, source: &Source) -> Result<Scene> {
     );
     let ambient = top.optional("ambient", Value::light_color)?;
     let ambient_above = ambient.unwrap_or(AMBIENT);
-    let mut lights = light::read_all(&lights)?;
+
     let viewpoint = top.or("camera", Default::default(), camera::read)?;
     let materials = material::read_all(top.get("material"), loader)?;
-    let objects = object::read_all(&objects, &materials, loader)?;
+    let mut layers = light_layers::LightLayers::default();
+    let (mut objects, names) = object::read_all(&objects, &materials, &mut layers, loader)?;
+    let mut lights = light::read_all(&lights, &layers)?;
+    let csg = csg::read_all(
+        &sections("csg", limits::OBJECTS)?,
+        &mut objects,
+        &names,
+        &lights,
+    )?;
+    let highlights = sections("highlight", limits::OBJECTS)?
+        .into_iter()
+        .map(|section| csg::highlight(section, &objects, &names));
+    let highlights = highlights.collect::<Result<_>>()?;
+    let render_path = top.or("path", RenderPath::Forward, Value::keyword)?;
     if objects.is_empty() {
         let warning = Diagnostic::new(source, "has no [[object]], so only the background shows");
         loader.reader.warn(warning);
@@ -141,6 +163,11 @@ fn scene(top: Table, loader: &mut Loader, source: &Source) -> Result<Scene> {
         shadow_method: top.or("shadow_method", ShadowMethod::Auto, Value::keyword)?,
         show_volumes: top.or("show_volumes", false, Value::flag)?,
         view_budget: top.or("view_budget", VIEW_BUDGET, |v| v.whole(1..=limits::VIEWS))?,
+        render_path,
+        clear_stencil_after_lighting: top.or("clear_stencil_after_lighting", false, Value::flag)?,
+        csg,
+        highlights,
+        composite: top.optional("composite", |table| composite::read(table, &names, loader))?,
         files: Vec::new(),
         warnings: Vec::new(),
     })

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
+use super::light_layers::LightLayers;
 use super::material::Materials;
 use super::names::Names;
 use super::table::Table;
 use super::value::Value;
-use super::{limits, look, opening, orbit, outline, paths};
+use super::{limits, look, opening, orbit, outline, paths, technique};
 use crate::error::Result;
 use crate::mesh::{Mesh, Placement, Shape};
 use crate::scene::loader::{Loader, Surface};
@@ -38,13 +39,20 @@ const KEYS: &[&str] = &[
     "outline",
     "mirror",
     "portal",
+    "section",
+    "decal",
+    "path",
+    "fill_rule",
+    "silhouette",
+    "layer",
 ];
 
-pub fn read_all(
-    sections: &[Value],
+pub fn read_all<'a>(
+    sections: &[Value<'a>],
     materials: &Materials,
+    layers: &mut LightLayers<'a>,
     loader: &mut Loader,
-) -> Result<Vec<Object>> {
+) -> Result<(Vec<Object>, Names)> {
     let tables = sections.iter().map(|section| section.table(KEYS));
     let tables = tables.collect::<Result<Vec<_>>>()?;
     let numbered = tables.iter().zip(1..);
@@ -53,9 +61,11 @@ pub fn read_all(
     let names = Names::new(&objects);
     for (index, &table) in tables.iter().enumerate() {
         objects[index].opening = opening::read(table, index, &objects, &names)?;
+        objects[index].light_layer = layers.of_object(table)?;
     }
     super::main_model::replace(&tables, &mut objects, loader)?;
-    Ok(objects)
+    technique::read_all(&tables, &mut objects, &names, loader)?;
+    Ok((objects, names))
 }
 
 /// The built-in shape that an object's table names, if its mesh is not a file.
@@ -81,6 +91,10 @@ fn read(table: Table, number: usize, materials: &Materials, loader: &mut Loader)
         material,
         outline: table.or("outline", None, outline::read)?,
         opening: None,
+        technique: Default::default(),
+        silhouette: table.optional("silhouette", technique::silhouette)?,
+        light_layer: 0,
+        stands_for: None,
     };
     let reach = framing::reach(&object);
     if !reach
@@ -115,13 +129,20 @@ fn name(table: Table, number: usize) -> Result<Arc<str>> {
     if let Some(name) = table.optional("name", Value::text)? {
         return Ok(name.into());
     }
-    let mesh = table.required("mesh")?.text()?;
+    let mesh = table.or("mesh", "path", Value::text)?;
     let file = mesh.rsplit(['/', '\\']).next().unwrap_or(mesh);
     let stem = file.rsplit_once('.').map_or(file, |(stem, _)| stem);
     Ok(format!("{stem} {number}").into())
 }
 
 fn mesh(table: Table, loader: &mut Loader) -> Result<Arc<Mesh>> {
+    if let Some(path) = table.get("path") {
+        table.forbid(
+            &["mesh", "fit", "main"],
+            "cannot go with `path`, which is the object's shape",
+        )?;
+        return technique::path_mesh(path);
+    }
     let value = table.required("mesh")?;
     let name = value.text()?;
     let placement = match table.or("fit", false, Value::flag)? {

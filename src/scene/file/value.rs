@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use glam::{Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 use toml::Spanned;
 use toml::de::DeValue;
 
@@ -215,6 +215,13 @@ impl<'a> Value<'a> {
             defaults[index] = item.number()?;
         }
         Ok(defaults)
+    }
+
+    pub fn pair(self) -> Result<Vec2> {
+        Ok(self
+            .numbers(2..=2, Vec4::ZERO, "two numbers, [x, y]")?
+            .truncate()
+            .truncate())
     }
 
     pub fn vector(self) -> Result<Vec3> {
