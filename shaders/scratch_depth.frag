@@ -8,8 +8,8 @@
 void main() {
     float tolerance = 8.0 / float(1 << 24);
 #ifdef MULTISAMPLED
-    // Some drivers give the depth at the pixel's centre, not the sample's.
-    tolerance += 0.5 * fwidth(gl_FragCoord.z);
+    // Some drivers give the depth of another point in the pixel than the sample.
+    tolerance += fwidth(gl_FragCoord.z);
 #endif
     float depth = FETCH(scratch_depth).r;
     if (depth >= 1.0 || abs(depth - gl_FragCoord.z) > tolerance) {

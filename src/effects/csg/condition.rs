@@ -1,7 +1,9 @@
 //! When a point on an operand's face is on the result's surface, as a formula over the other operands.
 //!
-//! It is there when the result is solid just behind it and empty just in front. Testing beside the
-//! face rather than on it settles coplanar faces: a cutter flush with a surface cuts through it.
+//! Going up the tree from the operand, the point must be inside whatever it is intersected with, and
+//! outside whatever it is united with. The first is tested just behind the face and the second just in
+//! front, which settles coplanar faces: a cutter flush with a surface cuts through it, and flush faces
+//! of a union both stay.
 
 use std::cmp::Reverse;
 
@@ -26,41 +28,86 @@ pub enum Condition {
     Any(Vec<Condition>),
 }
 
-impl Condition {
-    /// For the points of one side of `operand`. They are outside every object that is not `nearby`.
-    pub fn on_surface(
-        solid: &Solid,
-        operand: usize,
-        face: Face,
-        nearby: &dyn Fn(usize) -> bool,
-    ) -> Self {
-        let solid_at = |probe| {
-            Self::of(solid, &|index| match index {
-                _ if index == operand => {
-                    Self::Known((face == Face::Front) == (probe == Probe::Behind))
-                }
-                _ if nearby(index) => Self::Inside(index, probe),
-                _ => Self::Known(false),
-            })
-        };
-        Self::any([solid_at(Probe::Behind).not(), solid_at(Probe::InFront)]).not()
+/// The points of one side of one operand.
+pub struct Points<'a> {
+    pub operand: usize,
+    pub face: Face,
+    /// They are outside every object for which this is false.
+    pub may_be_in: &'a dyn Fn(usize) -> bool,
+}
+
+impl Points<'_> {
+    pub fn on_surface_of(&self, solid: &Solid) -> Condition {
+        self.where_entering(solid, true)
     }
 
-    fn of(solid: &Solid, inside: &dyn Fn(usize) -> Self) -> Self {
-        let of = |solid| Self::of(solid, inside);
-        match solid {
-            &Solid::Object(index) => inside(index),
-            Solid::Union(solids) => Self::any(solids.iter().map(of)),
-            Solid::Intersection(solids) => {
-                Self::any(solids.iter().map(|solid| of(solid).not())).not()
+    /// Where a ray enters the solid at these points, or, if not `inside`, its complement.
+    fn where_entering(&self, solid: &Solid, inside: bool) -> Condition {
+        let (terms, needs_all) = match terms(solid, inside) {
+            Ok(split) => split,
+            Err(index) => {
+                return Condition::Known(
+                    index == self.operand && inside == (self.face == Face::Front),
+                );
             }
-            Solid::Difference(solids) => {
-                Self::any(std::iter::once(of(&solids[0]).not()).chain(solids[1..].iter().map(of)))
-                    .not()
+        };
+        Condition::any(terms.iter().enumerate().map(|(position, &(term, inside))| {
+            let entering = self.where_entering(term, inside);
+            if entering == Condition::Known(false) {
+                return entering;
+            }
+            let others = terms
+                .iter()
+                .enumerate()
+                .filter(|&(other, _)| other != position);
+            let obstacles = others.map(|(_, &(other, inside))| match needs_all {
+                true => self.are_in(other, !inside, Probe::Behind),
+                false => self.are_in(other, inside, Probe::InFront),
+            });
+            Condition::any(obstacles.chain([entering.not()])).not()
+        }))
+    }
+
+    /// Where the probe is in the solid, or, if not `inside`, in its complement.
+    fn are_in(&self, solid: &Solid, inside: bool, probe: Probe) -> Condition {
+        match terms(solid, inside) {
+            Ok((terms, false)) => Condition::any(
+                terms
+                    .into_iter()
+                    .map(|(term, inside)| self.are_in(term, inside, probe)),
+            ),
+            Ok((_, true)) => self.are_in(solid, !inside, probe).not(),
+            Err(index) => {
+                let within = match index {
+                    _ if index == self.operand => {
+                        Condition::Known((self.face == Face::Front) == (probe == Probe::Behind))
+                    }
+                    _ if (self.may_be_in)(index) => Condition::Inside(index, probe),
+                    _ => Condition::Known(false),
+                };
+                if inside { within } else { within.not() }
             }
         }
     }
+}
 
+/// A solid, or with `false` its complement.
+type Term<'a> = (&'a Solid, bool);
+
+/// A term as the terms that it joins, and whether a point must be in all of them or in any. The error
+/// is the index of a lone object.
+fn terms(solid: &Solid, inside: bool) -> Result<(Vec<Term<'_>>, bool), usize> {
+    let (solids, others_inside, needs_all) = match solid {
+        &Solid::Object(index) => return Err(index),
+        Solid::Union(solids) => (solids, inside, !inside),
+        Solid::Intersection(solids) => (solids, inside, inside),
+        Solid::Difference(solids) => (solids, !inside, inside),
+    };
+    let sides = std::iter::once(inside).chain(std::iter::repeat(others_inside));
+    Ok((solids.iter().zip(sides).collect(), needs_all))
+}
+
+impl Condition {
     fn not(self) -> Self {
         match self {
             Self::Known(value) => Self::Known(!value),

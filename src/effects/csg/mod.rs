@@ -25,7 +25,7 @@ use crate::mesh::Bounds;
 use crate::plan::{Draw, Label, Program, Rect, Target, ViewId};
 use crate::scene::{Share, Solid};
 use crate::state::{Compare, Cull, DepthBias, Face, RenderState, Stencil, StencilOp};
-use condition::{Condition, Probe};
+use condition::{Condition, Points, Probe};
 
 /// How far off its surface a point is tested. Faces within this of each other count as coplanar.
 const PROBE: DepthBias = DepthBias {
@@ -107,9 +107,13 @@ fn candidates<'a>(painter: &Painter<'a>, solid: &Solid) -> Vec<Candidate<'a>> {
             .rect_of_bounds(space)?
             .intersection(painter.sight.rect_of(&operand.corners(), 1.0)?)?;
         let face = if added { Face::Front } else { Face::Back };
-        let condition = Condition::on_surface(solid, index, face, &|other| {
-            !objects[other].bounds.intersection(space).is_empty()
-        });
+        let may_be_in = &|other: usize| !objects[other].bounds.intersection(space).is_empty();
+        let condition = Points {
+            operand: index,
+            face,
+            may_be_in,
+        }
+        .on_surface_of(solid);
         (condition != Condition::Known(false)).then_some(Candidate {
             operand,
             face,
