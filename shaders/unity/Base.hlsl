@@ -15,6 +15,7 @@
 #define UNITY_NO_DXT5nm 1
 #define USING_DIRECTIONAL_LIGHT 1
 #define DIRECTIONAL 1
+#define LIGHTMAP_OFF 1
 
 #define UNITY_BRANCH [branch]
 #define UNITY_FLATTEN [flatten]
@@ -43,6 +44,8 @@ LAB_REDUCE(lab_All, all)
 LAB_REDUCE(lab_Any, any)
 #define all(value) lab_All(1.0 * (value))
 #define any(value) lab_Any(1.0 * (value))
+
+#define ldexp(value, exponent) ((value) * exp2(exponent))
 
 // One instance is drawn, for one eye.
 #define UNITY_VERTEX_INPUT_INSTANCE_ID

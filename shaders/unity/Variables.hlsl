@@ -61,6 +61,13 @@ static float4 _ZBufferParams =
     float4(1 - lab_Far / lab_Near, lab_Far / lab_Near, 1 / lab_Far - 1 / lab_Near, 1 / lab_Near);
 static float4 unity_OrthoParams =
     float4(1 / abs(lab_Projection[0][0]), 1 / abs(lab_Projection[1][1]), 0, lab_Orthographic);
+// Left, right, bottom, top, near and far.
+#define LAB_PLANE(plane) (plane) / length((plane).xyz)
+static float4 unity_CameraWorldClipPlanes[6] = {
+    LAB_PLANE(lab_ViewProjection[3] + lab_ViewProjection[0]), LAB_PLANE(lab_ViewProjection[3] - lab_ViewProjection[0]),
+    LAB_PLANE(lab_ViewProjection[3] + lab_ViewProjection[1]), LAB_PLANE(lab_ViewProjection[3] - lab_ViewProjection[1]),
+    float4(-lab_View[2].xyz, -lab_View[2].w - lab_Near), float4(lab_View[2].xyz, lab_View[2].w + lab_Far)
+};
 static uint unity_StereoEyeIndex = 0;
 static uint unity_InstanceID = 0;
 static float4 unity_LODFade = float4(1, 1, 0, 0);
@@ -125,6 +132,36 @@ float3 lab_PointOfPixel(float4 pixel) {
     float4 view = mul(lab_ProjectionInverse, float4(plane, pixel.z, 1));
     return mul(lab_ViewInverse, view / view.w).xyz;
 }
+
+// The per-vertex lights. In a forward pass the first two lights have passes of their own.
+#ifdef UNITY_PASS_VERTEX
+    #define LAB_VERTEX_LIGHT(index, part) lab_Lights[3 * (index) + part]
+#else
+    #define LAB_VERTEX_LIGHT(index, part) lab_Lights[3 * (index + 2) + part]
+#endif
+#define LAB_FOUR(each) each(0), each(1), each(2), each(3)
+#define LAB_EIGHT(each) LAB_FOUR(each), each(4), each(5), each(6), each(7)
+// A directional light is a point far away.
+#define LAB_FAR(n) (LAB_VERTEX_LIGHT(n, 0) * lerp(1e4, 1, LAB_VERTEX_LIGHT(n, 0).w))
+#define LAB_X(n) LAB_FAR(n).x
+#define LAB_Y(n) LAB_FAR(n).y
+#define LAB_Z(n) LAB_FAR(n).z
+#define LAB_QUADRATIC(n) (25 * LAB_VERTEX_LIGHT(n, 1).w)
+#define LAB_COLOR(n) float4(LAB_VERTEX_LIGHT(n, 1).rgb, 1)
+#define LAB_IN_VIEW(n) mul(lab_View, LAB_VERTEX_LIGHT(n, 0) + float4(0, 1e-6, 0, 0))
+#define LAB_SHARPNESS(n) length(LAB_VERTEX_LIGHT(n, 2).xyz)
+#define LAB_SPOT(n) (LAB_SHARPNESS(n) > 0 ? mul(lab_View, float4(LAB_VERTEX_LIGHT(n, 2).xyz, 0)) / -LAB_SHARPNESS(n) : float4(0, 0, 1, 0))
+#define LAB_ATTENUATION(n) float4( \
+    LAB_SHARPNESS(n) > 0 ? float2(-LAB_VERTEX_LIGHT(n, 2).w / LAB_SHARPNESS(n), LAB_SHARPNESS(n)) : float2(-1, 1), \
+    LAB_QUADRATIC(n), 1 / max(LAB_VERTEX_LIGHT(n, 1).w, 1e-12))
+static float4 unity_4LightPosX0 = float4(LAB_FOUR(LAB_X));
+static float4 unity_4LightPosY0 = float4(LAB_FOUR(LAB_Y));
+static float4 unity_4LightPosZ0 = float4(LAB_FOUR(LAB_Z));
+static float4 unity_4LightAtten0 = float4(LAB_FOUR(LAB_QUADRATIC));
+static float4 unity_LightColor[8] = { LAB_EIGHT(LAB_COLOR) };
+static float4 unity_LightPosition[8] = { LAB_EIGHT(LAB_IN_VIEW) };
+static float4 unity_LightAtten[8] = { LAB_EIGHT(LAB_ATTENUATION) };
+static float4 unity_SpotDirection[8] = { LAB_EIGHT(LAB_SPOT) };
 
 // A program that reaches either of these is warned that it gets an approximation.
 float lab_Shadow() { return 1; }

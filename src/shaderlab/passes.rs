@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::hlsl::Program;
+use super::hlsl::{Lights, Program};
 use super::report::{Fault, File, Outcome, Place};
 use super::syntax::{self, Code, Entry, Language, Pass, ShaderFile, SubShader};
 use super::{Context, ShaderPass, fixed_function, library, parse_queue, render_state};
@@ -20,9 +20,7 @@ pub struct Built {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
-    Color,
-    /// Adds one more light.
-    Additive,
+    Color(Lights),
     /// Unity's own renderers draw it only where the other kinds are missing, or never.
     Custom,
     Other,
@@ -30,20 +28,20 @@ enum Role {
 
 fn role(pass: &Pass) -> Role {
     let Some(mode) = pass.tags.get("LightMode") else {
-        return Role::Color;
+        return Role::Color(Lights::Main);
     };
     match mode.value.trim().to_ascii_lowercase().as_str() {
         ""
         | "always"
         | "forwardbase"
-        | "vertex"
         | "universalforward"
         | "universalforwardonly"
         | "srpdefaultunlit"
         | "lightweightforward"
         | "forward"
-        | "forwardonly" => Role::Color,
-        "forwardadd" => Role::Additive,
+        | "forwardonly" => Role::Color(Lights::Main),
+        "forwardadd" => Role::Color(Lights::Second),
+        "vertex" => Role::Color(Lights::PerVertex),
         "shadowcaster" | "shadowcollector" | "meta" | "depthonly" | "depthnormals"
         | "depthnormalsonly" | "depthforwardonly" | "motionvectors" | "xrmotionvectors"
         | "deferred" | "gbuffer" | "universalgbuffer" | "prepassbase" | "prepassfinal"
@@ -126,12 +124,21 @@ impl Builder<'_> {
     }
 
     fn build(&self, context: &mut Context) -> Outcome<Built> {
-        let has_color = self.own_passes().any(|pass| role(pass) == Role::Color);
+        let has_color = self
+            .own_passes()
+            .any(|pass| matches!(role(pass), Role::Color(_)));
+        let is_forward = |pass: &Pass| {
+            pass.tags.get("LightMode").is_some() && role(pass) == Role::Color(Lights::Main)
+        };
+        let has_forward = self.own_passes().any(is_forward);
         let mut passes = Vec::new();
         for (index, entry) in self.subshader.entries.iter().enumerate() {
             match entry {
                 Entry::Grab(place) => return Err(place.refuses("GrabPass")),
                 Entry::Use(target, place) => passes.extend(self.used(context, target, place)?),
+                // It is there for when forward rendering is not.
+                Entry::Pass(pass)
+                    if has_forward && role(pass) == Role::Color(Lights::PerVertex) => {}
                 Entry::Pass(pass) if is_drawn(context, pass, has_color) => {
                     passes.push(self.pass(context, pass, index)?);
                 }
@@ -245,7 +252,10 @@ impl Builder<'_> {
                 .program
                 .as_ref()
                 .map_or(&pass.place, |code| &code.place),
-            light: usize::from(role(pass) == Role::Additive),
+            lights: match role(pass) {
+                Role::Color(lights) => lights,
+                _ => Lights::Main,
+            },
         };
         let program = Arc::new(program.compile(context, &mut state)?);
         Ok(ShaderPass {
@@ -282,9 +292,9 @@ fn is_drawn(context: &mut Context, pass: &Pass, has_color_pass: bool) -> bool {
     };
     let mode = &tag.value;
     let (drawn, message) = match role {
-        Role::Color => return true,
+        Role::Color(Lights::Main | Lights::PerVertex) => return true,
         Role::Other => return false,
-        Role::Additive => (
+        Role::Color(Lights::Second) => (
             true,
             "ForwardAdd is drawn for the scene's second light only".into(),
         ),

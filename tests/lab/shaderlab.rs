@@ -356,6 +356,38 @@ fn every_way_to_ask_for_diffuse_light_gives_lamberts_law() {
 }
 
 #[test]
+fn a_vertex_lit_pass_finds_the_lights_in_unitys_arrays() {
+    let body = "return float4(unity_LightColor[1].g, unity_LightPosition[0].x, unity_LightAtten[1].w / 72, 1);";
+    let stage = two_lights().object(
+        &unlit("Tags { \"LightMode\" = \"Vertex\" }", body),
+        "",
+        WALL,
+    );
+    stage.assert_shows("vertex lights", |_| Some((vec3(0.5, SUN.x, 0.5), 0)));
+}
+
+#[test]
+fn a_program_may_write_its_own_depth() {
+    // The first wall is at a depth of 0.09, and the second is behind it until it says otherwise.
+    let text = unlit("", "depth = i.world.x < 0 ? 0.05 : 0.1; return _Color;")
+        .replace("frag(v2f i)", "frag(v2f i, out float depth : SV_Depth)");
+    Stage::new()
+        .object(&unlit("", "return 1;"), "", WALL)
+        .object(
+            &text,
+            "_Op = 'IncrSat'",
+            &format!("{WALL}; position = [0, 0, -5]"),
+        )
+        .assert_shows("depth", |point| {
+            Some(if point.x < 0.0 {
+                (COLOR, 1)
+            } else {
+                (Vec3::ONE, 0)
+            })
+        });
+}
+
+#[test]
 fn a_forward_add_pass_draws_nothing_without_a_second_light() {
     let add = "Pass { Tags { \"LightMode\" = \"ForwardAdd\" } Stencil { Pass IncrSat } }";
     let text = shader(&format!("Color [_Color] Pass {{ }} {add}"));

@@ -93,6 +93,8 @@ fn a_fault_names_its_line() {
         ),
         (program("", "\nfloat a = (1;"), 7, "never closed"),
         (program("#if 1", ""), 5, "no #endif"),
+        (program("", "return noise(_Time.xy);"), 6, "`noise`"),
+        (program("", "float4 a = {{}, 1};"), 6, "needs a value"),
         (
             program("#error Not for this platform", ""),
             5,

@@ -4,8 +4,10 @@ use std::borrow::Cow;
 
 use super::token::{self, Token};
 
+/// Comes before a name of the author's that glslang has its own use for.
+pub const AUTHORS_PREFIX: &str = "lab_Authors_";
 /// `main` is kept for the entry point that we write.
-pub const USERS_MAIN: &str = "lab_UsersMain";
+pub const USERS_MAIN: &str = "lab_Authors_main";
 
 /// Every precision is `float`, as on a desktop GPU, and a DirectX 9 sampler is just its texture.
 pub fn canonical(word: &str) -> Cow<'_, str> {
@@ -76,6 +78,7 @@ pub fn rewrite(mut rest: &[Token]) -> Vec<Token> {
         let rewritten = unroll_hint(rest)
             .or_else(|| matrix_swizzle(rest, output.last()))
             .or_else(|| swizzled_literal(first).or(suffixed_integer(first)))
+            .or_else(|| hollow_intrinsic(first, after.first()))
             .or_else(|| renamed(first, after.first()));
         let (taken, text) = rewritten.unwrap_or((0, String::new()));
         match token::generated(&text, &first.place) {
@@ -157,15 +160,25 @@ fn swizzled_literal(token: &Token) -> Rewrite {
     swizzles.then(|| (1, format!("({number}).{swizzle}")))
 }
 
+/// glslang declares these, and then crashes on a call or gives unusable code. Under another name they
+/// are the author's own, or unknown.
+fn hollow_intrinsic(token: &Token, next: Option<&Token>) -> Rewrite {
+    let name = &token.text;
+    let hollow = token.is_any(&["noise", "msad4", "printf", "CheckAccessFullyMapped"])
+        || name.starts_with("GetRenderTargetSample")
+        || name.starts_with("Process") && name.contains("TessFactors");
+    (hollow && next?.is("(")).then(|| (1, format!("{AUTHORS_PREFIX}{name}")))
+}
+
 fn renamed(token: &Token, next: Option<&Token>) -> Rewrite {
     let name = match &*token.text {
         "main" => USERS_MAIN,
         "unsigned" => return Some((2, format!("u{}", next?.text))),
         // `sampler` is DirectX 9's texture, and DirectX 10's sampler state.
         "sampler" if !next?.text.to_ascii_lowercase().contains("sampler") => "Texture2D",
-        // Ordinary names to Unity, and keywords to glslang.
-        "layout" => "lab_layout",
-        "this" => "lab_this",
+        // An ordinary name to Unity, and a keyword to glslang.
+        "layout" => "lab_Authors_layout",
+
         _ => return None,
     };
     Some((1, name.into()))

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use shaderc::{CompileOptions, Compiler, EnvVersion, ShaderKind, SourceLanguage, TargetEnv};
 
+use super::dialect::AUTHORS_PREFIX;
 use super::listing::{Listing, UNIFORM_PREFIX};
 use crate::error::Error;
 use crate::shaderlab::report::{Fault, Outcome, Place};
@@ -82,6 +83,7 @@ fn plain(message: &str) -> String {
     let message = message
         .trim()
         .replace(UNIFORM_PREFIX, "")
+        .replace(AUTHORS_PREFIX, "")
         .replace("lab_tex", "tex");
     match message
         .strip_prefix('\'')

@@ -28,6 +28,8 @@ pub fn check_tokens(tokens: &[Token]) -> Outcome<()> {
             "brackets are nested too deeply"
         } else if statement > LONGEST_STATEMENT {
             "this statement is too long"
+        } else if is_empty_list(&tokens[index..]) {
+            "a list in braces needs a value"
         } else if token.is("[") && constants.array_length(&tokens[index..]) > LONGEST_ARRAY {
             "this array is too large"
         } else if token
@@ -41,6 +43,21 @@ pub fn check_tokens(tokens: &[Token]) -> Outcome<()> {
         return Err(token.place.fault(fault));
     }
     Ok(())
+}
+
+/// glslang crashes on `{}` where a value belongs.
+fn is_empty_list(tokens: &[Token]) -> bool {
+    let [before, rest @ ..] = tokens else {
+        return false;
+    };
+    let opened = rest
+        .iter()
+        .take(DEEPEST_NESTING as usize)
+        .take_while(|token| token.is("{"))
+        .count();
+    let opens_block =
+        before.is_any(&[")", "]", ";", "{", "}", ":"]) || before.is_name() && !before.is("return");
+    !opens_block && opened > 0 && rest.get(opened).is_some_and(|token| token.is("}"))
 }
 
 /// The names that were last declared with a whole number, which may become the size of an array.

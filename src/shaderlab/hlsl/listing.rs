@@ -49,6 +49,15 @@ impl Listing {
         match &item.kind {
             Kind::Variable(declaration) => self.variable(item, declaration, unit, material)?,
             Kind::Function(_) => self.tokens(&convert_arguments(&item.tokens, unit)),
+            // glslang crashes when another member calls one.
+            Kind::Struct(_)
+                if item
+                    .tokens
+                    .windows(4)
+                    .any(|near| near[0].is("static") && near[3].is("(")) =>
+            {
+                return Err(item.tokens[0].place.refuses("a static member function"));
+            }
             _ => self.tokens(&item.tokens),
         }
         Ok(())

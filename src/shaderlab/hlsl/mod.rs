@@ -62,8 +62,15 @@ pub struct Program<'a> {
     /// The include blocks, and last the program itself.
     pub blocks: Vec<&'a Code>,
     pub place: &'a Place,
-    /// Which of the scene's lights the pass is for.
-    pub light: usize,
+    pub lights: Lights,
+}
+
+/// Which of the scene's lights a pass is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Lights {
+    Main,
+    Second,
+    PerVertex,
 }
 
 /// One stage's view of the program.
@@ -193,10 +200,10 @@ impl Program<'_> {
         } else {
             "SHADER_STAGE_FRAGMENT"
         };
-        let pass = if self.light == 0 {
-            "UNITY_PASS_FORWARDBASE"
-        } else {
-            "UNITY_PASS_FORWARDADD"
+        let pass = match self.lights {
+            Lights::Main => "UNITY_PASS_FORWARDBASE",
+            Lights::Second => "UNITY_PASS_FORWARDADD",
+            Lights::PerVertex => "UNITY_PASS_VERTEX",
         };
         for name in keywords.iter().map(String::as_str).chain([stage, pass]) {
             preprocessor.define(name, self.place)?;
@@ -229,7 +236,7 @@ impl Program<'_> {
                 .functions(&stage.function)
                 .last()
                 .ok_or_else(missing)?,
-            light: self.light,
+            light: usize::from(self.lights == Lights::Second),
         })
     }
 

@@ -97,6 +97,7 @@ Shader "Tests/Language" {
                 CLAIM(18, NEAR(DecodeFloatRGBA(EncodeFloatRGBA(0.3)), 0.3))
                 CLAIM(19, NEAR(DecodeViewNormalStereo(EncodeViewNormalStereo(float3(0.6, 0, 0.8)).xyxy), float3(0.6, 0, 0.8)))
                 CLAIM(20, NEAR(LinearToGammaSpace(GammaToLinearSpace(0.5)), 0.5) && NEAR(GammaToLinearSpace(0.5), 0.214))
+                CLAIM(21, NEAR(ldexp(_Number, 2), -10) && NEAR(unity_CameraWorldClipPlanes[0], float4(1, 0, 0, 2)))
                 return failed == 0 ? fixed4(0, 1, 0, 1) : fixed4(failed / 255.0, 0, 0, 1);
             }
             ENDCG
