@@ -15,7 +15,6 @@
 #define UNITY_NO_DXT5nm 1
 #define USING_DIRECTIONAL_LIGHT 1
 #define DIRECTIONAL 1
-#define LIGHTMAP_OFF 1
 
 #define UNITY_BRANCH [branch]
 #define UNITY_FLATTEN [flatten]

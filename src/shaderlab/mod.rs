@@ -43,7 +43,6 @@ pub enum Value {
 
 #[derive(Clone, Debug)]
 pub struct Shader {
-    pub name: String,
     pub queue: i32,
     /// The passes that belong to the colour pass, in order.
     pub passes: Vec<ShaderPass>,
@@ -82,7 +81,6 @@ pub fn load(
     };
     let built = passes::build(&mut context, &file, 0)?;
     Ok(Shader {
-        name: file.name,
         queue: built.queue,
         passes: built.passes,
         properties: context.material.into_names(),

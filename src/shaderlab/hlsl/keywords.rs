@@ -14,6 +14,10 @@ pub fn choose(pragmas: &[Pragma], material: &mut Material) -> Outcome<BTreeSet<S
     let enabled = material.enabled_keywords()?;
     let mut chosen = BTreeSet::new();
     for pragma in pragmas {
+        // Older shaders add the ambient light only under this keyword.
+        if pragma.name.starts_with("multi_compile_fwdbase") {
+            chosen.insert("LIGHTMAP_OFF".into());
+        }
         let Some(is_feature) = declares_keywords(&pragma.name) else {
             continue;
         };
