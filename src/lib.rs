@@ -10,6 +10,7 @@ mod plan;
 mod scene;
 mod shaderlab;
 mod state;
+mod viewer;
 mod vulkan;
 
 pub use cli::run_command_line;

@@ -15,6 +15,7 @@ mod output;
 mod picture;
 mod plan;
 mod render;
+mod view;
 
 use std::process::ExitCode;
 
@@ -49,6 +50,7 @@ struct CommandLine {
 enum Command {
     /// List the demos
     List,
+    View(view::Arguments),
     Render(render::Arguments),
     Plan(plan::Arguments),
     Explain(explain::Arguments),
@@ -98,8 +100,9 @@ pub fn run_command_line() -> ExitCode {
 
 fn run(line: CommandLine) -> Outcome {
     match line.command {
-        None => gallery::Arguments::with_defaults(line.size, line.gpu).run(),
+        None => view::run_first_demo(line.size, line.gpu),
         Some(Command::List) => list::run(),
+        Some(Command::View(arguments)) => arguments.run(),
         Some(Command::Render(arguments)) => arguments.run(),
         Some(Command::Plan(arguments)) => arguments.run(),
         Some(Command::Explain(arguments)) => arguments.run(),

@@ -13,7 +13,7 @@ use gpu_allocator::vulkan::{
 use gpu_allocator::{AllocationSizes, MemoryLocation};
 
 use super::adapter::Adapter;
-use super::failure::During;
+use super::failure::{During, injected};
 use super::instance::{Instance, offers};
 use crate::error::{Printable, Result};
 
@@ -137,6 +137,7 @@ impl Device {
             linear,
             allocation_scheme,
         };
+        injected("vkAllocateMemory").during("vkAllocateMemory")?;
         let allocation = self
             .allocator()
             .allocate(&wanted)

@@ -10,6 +10,38 @@ pub const INSTALL_A_DRIVER: &str = "Install your GPU's Vulkan driver, or the CPU
     `vulkan-loader mesa-vulkan-drivers` on Fedora, `vulkan-icd-loader vulkan-swrast` on Arch, \
     the LunarG Vulkan SDK on macOS.";
 
+/// The result that a test has planted for this call; outside tests, success.
+pub fn injected(_call: &'static str) -> ash::prelude::VkResult<()> {
+    #[cfg(test)]
+    if let Some(code) = faults::take(_call) {
+        return Err(code);
+    }
+    Ok(())
+}
+
+/// Failures that a working driver cannot be made to give.
+#[cfg(test)]
+pub mod faults {
+    use std::cell::Cell;
+
+    pub use ash::vk::Result as Code;
+
+    thread_local! {
+        static PLANTED: Cell<Option<(&'static str, Code)>> = const { Cell::new(None) };
+    }
+
+    /// The next such call on this thread gives `code`.
+    pub fn plant(call: &'static str, code: Code) {
+        assert_eq!(PLANTED.replace(Some((call, code))), None, "never met");
+    }
+
+    pub(super) fn take(call: &str) -> Option<Code> {
+        let (_, code) = PLANTED.get().filter(|planted| planted.0 == call)?;
+        PLANTED.set(None);
+        Some(code)
+    }
+}
+
 pub trait During<T> {
     /// Names the call whose result this is.
     fn during(self, call: &'static str) -> Result<T>;

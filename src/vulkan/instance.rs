@@ -137,6 +137,7 @@ fn explain_refusal(code: vk::Result) -> Error {
             missing. Install `vulkan-validationlayers` (Debian, Ubuntu), `vulkan-validation-layers` (Fedora, Arch) or \
             the LunarG Vulkan SDK."
             .to_owned(),
+        vk::Result::ERROR_EXTENSION_NOT_PRESENT => format!("no Vulkan driver or layer here can draw to this window system. {INSTALL_A_DRIVER}"),
         _ => format!("no usable Vulkan driver was found ({code:?}). {INSTALL_A_DRIVER}"),
     })
 }

@@ -14,6 +14,7 @@ mod frame_data;
 mod image;
 mod instance;
 mod owned;
+mod painter;
 mod pipeline;
 mod prepare;
 mod probe;
@@ -24,15 +25,24 @@ mod render_pass;
 mod renderdoc;
 mod renderer;
 mod resources;
+mod screen;
 mod shader_program;
 mod snapshot;
+mod surface;
+mod swapchain;
 mod targets;
 #[cfg(test)]
 mod tests;
+mod timestamps;
 mod uniforms;
 
 pub use adapter::DepthFormat;
 pub(crate) use adapter::list_devices;
+#[cfg(test)]
+pub(crate) use failure::faults;
+pub(crate) use painter::{PICTURE, Painting};
 pub use readback::Frame;
 pub(crate) use renderdoc::RenderDoc;
 pub use renderer::{Renderer, RendererOptions};
+pub(crate) use screen::{Job, Screen};
+pub(crate) use timestamps::GpuTimes;

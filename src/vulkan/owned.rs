@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering;
 use ash::vk;
 
 use super::device::Device;
-use super::failure::During;
+use super::failure::{During, injected};
 use crate::error::Result;
 
 /// A kind of object that a device makes from a create info.
@@ -33,6 +33,7 @@ impl<T: Object> Owned<T> {
     /// # Safety
     /// As for [`Object::create`].
     pub unsafe fn new(device: &Arc<Device>, name: &str, info: &T::Info<'_>) -> Result<Self> {
+        injected(T::CREATE).during(T::CREATE)?;
         // SAFETY: the caller's promise.
         let handle = unsafe { T::create(&device.raw, info) }.during(T::CREATE)?;
         device.name(handle, name);

@@ -7,7 +7,7 @@ use ash::vk;
 use super::adapter::{Adapter, DepthFormat};
 use super::device::{Device, Families};
 use super::extension::{Extension, Preparing, Recording};
-use super::failure::During;
+use super::failure::{During, injected};
 use super::frame_data::FrameData;
 use super::instance::Instance;
 use super::owned::Owned;
@@ -95,7 +95,7 @@ impl Renderer {
         )
     }
 
-    fn on_device(device: Arc<Device>, options: &RendererOptions) -> Result<Self> {
+    pub(super) fn on_device(device: Arc<Device>, options: &RendererOptions) -> Result<Self> {
         let depth_format = options
             .depth_format
             .unwrap_or(device.adapter.info.depth_formats[0]);
@@ -143,6 +143,21 @@ impl Renderer {
         self.device.wait_idle()?;
         drop(self);
         log.check()
+    }
+
+    /// The slots whose last frame is done, the older first.
+    pub(super) fn finished_slots(&self) -> Result<Vec<usize>> {
+        let mut finished = Vec::new();
+        for age in 0..FRAMES_IN_FLIGHT {
+            let index = (self.frames as usize + age) % FRAMES_IN_FLIGHT;
+            let slot = &self.slots[index];
+            // SAFETY: a query of a live fence.
+            let status = || unsafe { self.device.raw.get_fence_status(*slot.done) };
+            if !slot.pending || status().during("vkGetFenceStatus")? {
+                finished.push(index);
+            }
+        }
+        Ok(finished)
     }
 
     /// Records and submits a frame, and returns its slot.
@@ -199,9 +214,8 @@ impl Renderer {
                 .wait_dst_stage_mask(stages.as_slice())
                 .command_buffers(std::slice::from_ref(&commands))
                 .signal_semaphores(semaphores.signal.as_slice());
-            device
-                .raw
-                .queue_submit(device.queue, &[submit], *slot.done)
+            injected("vkQueueSubmit")
+                .and_then(|()| device.raw.queue_submit(device.queue, &[submit], *slot.done))
                 .during("vkQueueSubmit")?;
         }
         slot.pending = true;
@@ -298,6 +312,7 @@ impl Slot {
 
     fn wait(&mut self) -> Result<()> {
         if self.pending {
+            injected("vkWaitForFences").during("vkWaitForFences")?;
             // SAFETY: the fence was submitted. A lost device ends the wait with an error.
             unsafe {
                 self.done

@@ -1,0 +1,248 @@
+//! The window, and the inspector in it.
+//!
+//! [`window`] turns the system's events into egui's. From there a frame is [`Viewer::frame`]: the
+//! [`panel`] changes the [`Session`] and the [`Inspection`], the scene is planned again if they
+//! changed, and the picture and the panel are drawn together.
+
+mod camera;
+mod edits;
+mod inspection;
+mod motion;
+mod panel;
+mod session;
+#[cfg(test)]
+mod tests;
+mod watch;
+mod window;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use image::RgbaImage;
+
+pub use self::session::Session;
+pub use self::window::{Display, WindowOptions};
+
+use self::inspection::Inspection;
+use self::panel::{Panel, Wishes};
+use crate::error::{Diagnostic, Error, Result};
+use crate::inspect;
+use crate::plan::{Plan, Size};
+use crate::scene::Scene;
+use crate::vulkan::{Job, Painting, Renderer, Screen};
+
+/// How soon to look again for something that the GPU or the window system still owes.
+const SOON: Duration = Duration::from_millis(50);
+
+/// What the window leaves to the command that opened it: its flags, its terminal and its files.
+pub trait Host {
+    /// Applies the command's flags to a scene that was just loaded.
+    fn adjust(&self, scene: &mut Scene);
+    fn warn(&mut self, warnings: &[Diagnostic]);
+    /// Tells of something that went wrong without ending the run.
+    fn report(&mut self, error: &str);
+    fn print(&mut self, text: &str);
+    /// Writes a new file that is named after `stem`.
+    fn save_screenshot(&mut self, stem: &str, picture: RgbaImage) -> Result<PathBuf>;
+    fn capture(&mut self, renderer: &mut Renderer, plan: &Plan) -> Result<PathBuf>;
+}
+
+struct Viewer<'a> {
+    screen: Screen,
+    context: egui::Context,
+    session: Session,
+    inspection: Inspection,
+    panel: Panel,
+    wishes: Wishes,
+    /// The command line has asked for a capture, so the run fails without one.
+    must_capture: bool,
+    host: &'a mut dyn Host,
+}
+
+/// What became of a frame.
+struct Drawn {
+    presented: bool,
+    /// When the next one is due if nothing happens; never, for a still picture.
+    again_in: Option<Duration>,
+    platform: egui::PlatformOutput,
+}
+
+impl<'a> Viewer<'a> {
+    fn new(screen: Screen, session: Session, host: &'a mut dyn Host) -> Self {
+        let context = panel::context();
+        let device = format!("{}, MSAA {}", screen.device_name(), screen.samples);
+        Self {
+            screen,
+            context,
+            session,
+            inspection: Inspection::default(),
+            panel: Panel::new(device),
+            wishes: Wishes::default(),
+            must_capture: false,
+            host,
+        }
+    }
+
+    fn frame(&mut self, mut input: egui::RawInput, window: Size) -> Result<Drawn> {
+        input.max_texture_side = Some(self.screen.largest_texture_side());
+        let now = input.time.unwrap_or_default();
+        self.session.advance(now);
+        self.inspection.times = self.screen.times()?.cloned();
+        let output = self.context.run_ui(input, |ui| {
+            self.panel.show(
+                ui,
+                &mut self.session,
+                &mut self.inspection,
+                &mut self.wishes,
+            );
+        });
+        self.screen.change_textures(output.textures_delta);
+        self.session.load_if_due(self.host);
+
+        let primitives = self
+            .context
+            .tessellate(output.shapes, output.pixels_per_point);
+        let painting = Painting {
+            primitives: &primitives,
+            pixels_per_point: output.pixels_per_point,
+        };
+        let replanned = self.replan()?;
+        let (drew, presented) = self.draw(window, &painting, replanned, now)?;
+        let granted = self.grant_wishes()?;
+
+        let asked = output
+            .viewport_output
+            .values()
+            .map(|viewport| viewport.repaint_delay);
+        let delays = [
+            asked.min().filter(|&delay| delay < Duration::MAX),
+            // The panel was laid out before all this, and shows it in the next frame.
+            (replanned || drew || granted || self.session.is_moving()).then_some(Duration::ZERO),
+            (!presented || self.screen.awaits_times()).then_some(SOON),
+        ];
+        Ok(Drawn {
+            presented,
+            again_in: delays.into_iter().flatten().min(),
+            platform: output.platform_output,
+        })
+    }
+
+    /// Says whether anything had changed.
+    fn replan(&mut self) -> Result<bool> {
+        let size = self.panel.picture_size;
+        if std::mem::take(&mut self.session.is_new) {
+            self.inspection.start_over();
+        }
+        if !self.session.take_change(size) {
+            return Ok(false);
+        }
+        match self.session.plan(size) {
+            Ok(plan) => {
+                self.host.warn(plan.warnings());
+                self.inspection.set_plan(plan);
+                self.session.draw_error = None;
+            }
+            Err(error) => self.cannot_draw(error)?,
+        }
+        Ok(true)
+    }
+
+    /// Says whether it drew a new picture, and whether the frame reached the window.
+    fn draw(
+        &mut self,
+        window: Size,
+        painting: &Painting<'_>,
+        replanned: bool,
+        now: f64,
+    ) -> Result<(bool, bool)> {
+        let is_busy = self.session.is_moving() || self.panel.is_dragging;
+        let read_back = self.inspection.wants_frame(now, is_busy) || self.wishes.screenshot;
+        let is_due = (replanned || read_back) && self.session.draw_error.is_none();
+        if let Some(plan) = self.inspection.shown_plan().filter(|_| is_due) {
+            let job = Job {
+                plan: &plan,
+                time_steps: self.panel.times_steps(),
+                read_back,
+            };
+            match self.screen.show(window, Some(job), painting) {
+                Ok(shown) => {
+                    self.inspection.drawn(shown.frame, now, &self.context);
+                    return Ok((true, shown.presented));
+                }
+                Err(error) => self.cannot_draw(error)?,
+            }
+        }
+        Ok((false, self.screen.show(window, None, painting)?.presented))
+    }
+
+    /// A fault of the scene leaves the last good picture in the window. Any other ends the run.
+    fn cannot_draw(&mut self, error: Error) -> Result<()> {
+        if !self.inspection.has_picture || is_fatal(&error) {
+            return Err(error);
+        }
+        let message = error.to_string();
+        if self.session.draw_error.as_ref() != Some(&message) {
+            self.host.report(&message);
+        }
+        self.session.draw_error = Some(message);
+        Ok(())
+    }
+
+    /// Does what had to wait for the picture, and says whether there was any such thing.
+    fn grant_wishes(&mut self) -> Result<bool> {
+        let screenshot = std::mem::take(&mut self.wishes.screenshot);
+        if screenshot {
+            let saved = self.screenshot();
+            self.tell_of(saved)?;
+        }
+        let capture = std::mem::take(&mut self.wishes.capture) || self.must_capture;
+        if let Some(plan) = self.inspection.shown_plan().filter(|_| capture) {
+            let saved = self.host.capture(&mut self.screen.renderer, &plan);
+            match saved {
+                Err(error) if self.must_capture => return Err(error),
+                saved => self.tell_of(saved)?,
+            }
+            self.must_capture = false;
+        }
+        let is_still = !self.session.is_moving() && !self.panel.is_dragging;
+        let explain = is_still && self.panel.shows_history() && self.inspection.lacks_history();
+        if explain {
+            self.inspection
+                .explain(&mut self.screen.renderer, self.host)?;
+        }
+        Ok(screenshot || capture || explain)
+    }
+
+    fn screenshot(&mut self) -> Result<PathBuf> {
+        let frame = self.inspection.current_frame().ok_or_else(|| {
+            Error::Unavailable("there is no screenshot of a scene that cannot be drawn".to_owned())
+        })?;
+        let mut picture = inspect::paint(frame, self.inspection.view);
+        if self.inspection.view.has_legend() {
+            inspect::draw_legend(&mut picture, frame);
+        }
+        self.host
+            .save_screenshot(&self.session.file_stem(), picture)
+    }
+
+    fn tell_of(&mut self, saved: Result<PathBuf>) -> Result<()> {
+        let message = match saved {
+            Ok(path) => {
+                let message = format!("Saved {}", path.display());
+                self.host.print(&message);
+                message
+            }
+            Err(error) if is_fatal(&error) => return Err(error),
+            Err(error) => {
+                self.host.report(&error.to_string());
+                error.to_string()
+            }
+        };
+        self.panel.announce(&message);
+        Ok(())
+    }
+}
+
+fn is_fatal(error: &Error) -> bool {
+    matches!(error, Error::Vulkan { .. } | Error::Validation(_))
+}

@@ -1,0 +1,38 @@
+//! Whether the time makes any difference to a scene's picture. If not, the window can rest.
+
+use glam::{Mat4, UVec2, Vec3, Vec4};
+
+use crate::scene::{Object, Program, Scene};
+use crate::shaderlab::{DrawInputs, ShaderProgram};
+
+pub fn is_animated(scene: &Scene) -> bool {
+    scene.lights.iter().any(|light| light.orbit.is_some()) || scene.objects.iter().any(moves)
+}
+
+fn moves(object: &Object) -> bool {
+    let mut programs = object.material.passes.iter().map(|pass| &pass.program);
+    object.orbit.is_some()
+        || object.spin != Vec3::ZERO
+        || programs.any(|program| matches!(program, Program::Shader(shader) if reads_time(shader)))
+}
+
+/// A program is given only the uniforms that it reads.
+fn reads_time(program: &ShaderProgram) -> bool {
+    let uniforms_at = |time| {
+        program.uniforms(&DrawInputs {
+            model: Mat4::IDENTITY,
+            view: Mat4::IDENTITY,
+            projection: Mat4::IDENTITY,
+            camera_position: Vec3::ZERO,
+            orthographic: false,
+            near: 1.0,
+            far: 2.0,
+            size: UVec2::ONE,
+            time,
+            ambient: Vec3::ZERO,
+            clip_planes: [Vec4::W; 2],
+            lights: &[],
+        })
+    };
+    uniforms_at(0.0) != uniforms_at(1.0)
+}

@@ -1,0 +1,204 @@
+//! All that the window shows: the side panel, the bar under the picture, and the picture itself.
+
+mod bar;
+mod history;
+mod keys;
+mod picture;
+mod settings;
+mod stencil;
+mod steps;
+mod theme;
+mod views;
+
+use egui::{Frame, RichText, ScrollArea, Ui};
+
+pub use self::theme::context;
+
+use self::theme::{PAPER, WARNING, faint, printable, segments};
+use super::inspection::Inspection;
+use super::session::Session;
+use crate::plan::Size;
+use crate::scene::Demo;
+
+/// In a window smaller than this, in points, the picture has it all.
+const SMALLEST_WINDOW: egui::Vec2 = egui::vec2(480.0, 240.0);
+
+/// What the user has asked for that the panel cannot do itself.
+#[derive(Default)]
+pub struct Wishes {
+    pub screenshot: bool,
+    pub capture: bool,
+    pub quit: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Page {
+    Scene,
+    Steps,
+    Pixel,
+    Keys,
+}
+
+pub struct Panel {
+    /// In pixels, as last laid out.
+    pub picture_size: Size,
+    pub is_dragging: bool,
+    is_open: bool,
+    page: Page,
+    device: String,
+    notice: Option<Notice>,
+    /// The step that the list last scrolled to.
+    listed_step: Option<usize>,
+}
+
+/// A message that shows over the picture for a while.
+struct Notice {
+    text: String,
+    since: Option<f64>,
+}
+
+impl Panel {
+    pub fn new(device: String) -> Self {
+        Self {
+            picture_size: Size {
+                width: 1,
+                height: 1,
+            },
+            is_dragging: false,
+            is_open: true,
+            page: Page::Scene,
+            device,
+            notice: None,
+            listed_step: None,
+        }
+    }
+
+    pub fn announce(&mut self, text: &str) {
+        self.notice = Some(Notice {
+            text: printable(text),
+            since: None,
+        });
+    }
+
+    /// A timestamp after every step slows a frame, so they are taken only while they are seen.
+    pub fn times_steps(&self) -> bool {
+        self.is_open && self.page == Page::Steps
+    }
+
+    pub fn shows_history(&self) -> bool {
+        self.is_open && self.page == Page::Pixel
+    }
+
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        session: &mut Session,
+        inspection: &mut Inspection,
+        wishes: &mut Wishes,
+    ) {
+        let was_timing = self.times_steps();
+        self.obey_keys(ui, session, inspection, wishes);
+        let room = ui.available_size();
+        if self.is_open && room.x >= SMALLEST_WINDOW.x && room.y >= SMALLEST_WINDOW.y {
+            let frame = Frame::new().fill(PAPER).inner_margin(12);
+            let side = egui::Panel::left("side")
+                .frame(frame)
+                .default_size(340.0)
+                .size_range(300.0..=room.x * 0.75);
+            side.show(ui, |ui| self.side(ui, session, inspection));
+            let frame = frame.inner_margin(egui::Margin::symmetric(12, 8));
+            let bar = egui::Panel::bottom("bar")
+                .frame(frame)
+                .resizable(false)
+                .exact_size(66.0);
+            bar.show(ui, |ui| bar::show(ui, session, inspection));
+        }
+        egui::CentralPanel::no_frame().show(ui, |ui| self.picture(ui, session, inspection));
+        self.is_dragging = ui.input(|input| input.pointer.any_down());
+        session.changed |= self.times_steps() && !was_timing;
+    }
+
+    fn side(&mut self, ui: &mut Ui, session: &mut Session, inspection: &mut Inspection) {
+        demo_menu(ui, session);
+        // Long texts must leave room for the controls.
+        let most = ui.available_height() * 0.3;
+        ScrollArea::vertical()
+            .id_salt("about")
+            .max_height(most)
+            .min_scrolled_height(0.0)
+            .show(ui, |ui| about(ui, session, inspection));
+        ui.separator();
+        views::show(ui, inspection);
+        ui.separator();
+        let pages = [
+            (Page::Scene, "Scene"),
+            (Page::Steps, "Steps"),
+            (Page::Pixel, "Pixel"),
+            (Page::Keys, "Keys"),
+        ];
+        segments(ui, &mut self.page, &pages);
+        ui.add_space(2.0);
+        let page = ScrollArea::vertical()
+            .id_salt(self.page as u8)
+            .auto_shrink(false);
+        page.show(ui, |ui| match self.page {
+            Page::Scene => settings::show(ui, session),
+            Page::Steps => session.changed |= steps::show(ui, inspection, &mut self.listed_step),
+            Page::Pixel => history::show(ui, inspection.history.as_ref()),
+            Page::Keys => keys::list(ui, &self.device),
+        });
+    }
+}
+
+fn demo_menu(ui: &mut Ui, session: &mut Session) {
+    const ARROW: [f32; 2] = [28.0, 22.0];
+    ui.horizontal(|ui| {
+        let width = ui.available_width() - 2.0 * (ARROW[0] + ui.spacing().item_spacing.x);
+        ui.allocate_ui(egui::vec2(width, ARROW[1]), |ui| {
+            let menu = egui::ComboBox::from_id_salt("demo")
+                .width(width)
+                .height(520.0)
+                .truncate();
+            menu.selected_text(session.name()).show_ui(ui, |ui| {
+                ui.spacing_mut().item_spacing.y = 0.0;
+                let shown = session.demo();
+                for demo in Demo::all() {
+                    let entry = ui.selectable_label(shown == Some(demo), demo.name);
+                    let entry =
+                        entry.on_hover_ui(|ui| _ = ui.label(demo.title().unwrap_or_default()));
+                    if entry.clicked() {
+                        session.open_demo(demo);
+                    }
+                }
+            });
+        });
+        for (arrow, places, hint) in [("‹", -1, "Previous demo"), ("›", 1, "Next demo")] {
+            if ui
+                .add_sized(ARROW, egui::Button::new(arrow))
+                .on_hover_text(hint)
+                .clicked()
+            {
+                session.turn_demo(places);
+            }
+        }
+    });
+}
+
+fn about(ui: &mut Ui, session: &Session, inspection: &Inspection) {
+    let scene = &session.scene;
+    if !scene.title.is_empty() {
+        ui.heading(RichText::new(printable(&scene.title)).color(egui::Color32::WHITE));
+    }
+    // A description's lines are as long as suits its file.
+    for paragraph in scene
+        .description
+        .split("\n\n")
+        .filter(|text| !text.trim().is_empty())
+    {
+        ui.label(faint(printable(&paragraph.trim().replace('\n', " "))));
+    }
+    let of_the_plan = inspection.plan.iter().flat_map(|plan| plan.warnings());
+    for warning in scene.warnings().iter().chain(of_the_plan) {
+        ui.label(RichText::new(warning.to_string()).small().color(WARNING));
+    }
+}
