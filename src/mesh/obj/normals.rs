@@ -4,7 +4,6 @@
 //! normal is the mean of its triangles', weighted by their angles there.
 
 use glam::Vec3;
-use rayon::prelude::*;
 
 use super::surface::Surface;
 use super::tidy::Smoothing;
@@ -31,21 +30,19 @@ pub fn fill_in(surface: &mut Surface) {
 
     let front = |&triangle: &[u32; 3]| surface.area(triangle).normalize_or_zero().as_vec3();
     let mut filler = Filler {
-        fronts: surface.triangles.par_iter().map(front).collect(),
+        fronts: surface.triangles.iter().map(front).collect(),
         surface,
         places,
         patches: Vec::new(),
         spokes: Vec::new(),
     };
     let around = |place: usize| &corners[starts[place] as usize..starts[place + 1] as usize];
-    let gentle = |place| filler.gentle_normal(around(place));
-    let normals: Vec<_> = (0..count).into_par_iter().map(gentle).collect();
-    for (place, normal) in normals.into_iter().enumerate() {
-        if let Some((vertex, normal)) = normal {
+    for around in (0..count).map(around) {
+        if let Some((vertex, normal)) = filler.gentle_normal(around) {
             filler.surface.vertices[vertex as usize].normal = normal;
         } else {
-            filler.find_patches(around(place));
-            filler.assign_normals(around(place));
+            filler.find_patches(around);
+            filler.assign_normals(around);
         }
     }
 }
