@@ -8,4 +8,5 @@ mod shaderlab;
 mod shaderlab_faults;
 mod shaderlab_fuzz;
 mod shaderlab_shared;
+mod shaderlab_stage;
 mod support;

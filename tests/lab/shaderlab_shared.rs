@@ -3,7 +3,7 @@
 
 use glam::{Vec2, Vec3, vec2};
 
-use crate::shaderlab::{BACKGROUND, Stage, bulge, within};
+use crate::shaderlab_stage::{BACKGROUND, Stage, bulge, within};
 use crate::support::shared;
 
 fn with(stage: Stage, shader: &str, properties: &str, keys: &str) -> Stage {
