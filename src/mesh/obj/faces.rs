@@ -8,7 +8,8 @@ use super::statement::{Statement, words};
 use super::vertices::KINDS;
 
 /// tobj holds 104 bytes for each face of a group, so the faces are given to it in groups this long.
-const GROUP_FACES: usize = 1 << 14;
+/// Nine floats a face then just fit in 2^17, so its arrays waste little when no vertex is shared.
+const GROUP_FACES: usize = 14_500;
 
 /// The indices of a position, a texture coordinate and a normal. Zero is for none.
 #[derive(Clone, Copy)]
