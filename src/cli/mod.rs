@@ -1,6 +1,7 @@
 //! The command line. Each command has a file with its `Arguments` and a `run` method.
 
 mod animation;
+mod bench;
 mod capture;
 mod check;
 mod completions;
@@ -54,6 +55,7 @@ enum Command {
     Render(render::Arguments),
     Plan(plan::Arguments),
     Explain(explain::Arguments),
+    Bench(bench::Arguments),
     Check(check::Arguments),
     Export(export::Arguments),
     Gallery(gallery::Arguments),
@@ -106,6 +108,7 @@ fn run(line: CommandLine) -> Outcome {
         Some(Command::Render(arguments)) => arguments.run(),
         Some(Command::Plan(arguments)) => arguments.run(),
         Some(Command::Explain(arguments)) => arguments.run(),
+        Some(Command::Bench(arguments)) => arguments.run(),
         Some(Command::Check(arguments)) => arguments.run(),
         Some(Command::Export(arguments)) => arguments.run(),
         Some(Command::Gallery(arguments)) => arguments.run(),

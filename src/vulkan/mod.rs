@@ -13,6 +13,7 @@ mod failure;
 mod frame_data;
 mod image;
 mod instance;
+mod measure;
 mod owned;
 mod painter;
 mod pipeline;

@@ -1,0 +1,54 @@
+//! Loading a million triangles, ready to cast shadows, against tobj's parse alone.
+
+use std::time::Instant;
+
+use stencil_lab::{Scene, Size};
+
+use crate::runner::{ROUNDS, Result, Runner, Target, median, verdict};
+use crate::{HEAP, meshes};
+
+const TRIANGLES: usize = 1_000_000;
+const SCENE: &str = "light = [{ position = [2, 4, 1] }]
+object = [{ mesh = 'million.obj' }, { mesh = 'plane', position = [0, -1, 0], scale = 8 }]";
+
+pub fn against_tobj(runner: &Runner) -> Result<()> {
+    let model = runner.write("million.obj", &meshes::boulder(TRIANGLES, 1, false))?;
+    let (mut parses, mut loads, mut peak) = (Vec::new(), Vec::new(), 0);
+    for _ in 0..ROUNDS {
+        let start = Instant::now();
+        drop(tobj::load_obj(&model, &tobj::LoadOptions::default())?);
+        parses.push(start.elapsed().as_secs_f64());
+
+        HEAP.reset_peak_usage();
+        let (start, before) = (Instant::now(), HEAP.current_usage());
+        // The first plan finds the edges and the first shadow volume.
+        Scene::from_toml(SCENE, runner.path(""))?.plan(
+            Size {
+                width: 1280,
+                height: 720,
+            },
+            0.0,
+        )?;
+        loads.push(start.elapsed().as_secs_f64());
+        peak = peak.max(HEAP.peak_usage() - before);
+    }
+    let [parse, load] = [parses, loads].map(|times| median(times, |&time| time));
+    println!(
+        "  tobj {:.0} ms, loaded and planned {:.0} ms",
+        parse * 1e3,
+        load * 1e3
+    );
+    verdict(
+        "loading, time over tobj's parse",
+        load / parse,
+        "x",
+        Target::AtMost(2.0),
+    );
+    verdict(
+        "loading, peak heap a triangle",
+        peak as f64 / TRIANGLES as f64,
+        " bytes",
+        Target::AtMost(300.0),
+    );
+    Ok(())
+}

@@ -1,0 +1,47 @@
+//! Runs every speed comparison in one go and prints the ratios. `scripts/bench` sets it up.
+//!
+//! Arguments: words that pick comparisons (`shadows`, `csg`, `mirror`, `objects`, `loading`), and OBJ
+//! files to cast the shadows in place of the generated models.
+
+mod csg;
+mod loading;
+mod meshes;
+mod rendering;
+mod runner;
+
+use std::path::PathBuf;
+
+use runner::{Result, Runner};
+
+#[global_allocator]
+static HEAP: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
+
+fn main() -> Result<()> {
+    let arguments = std::env::args()
+        .skip(1)
+        .filter(|argument| argument != "--bench");
+    let (models, wanted): (Vec<_>, Vec<_>) =
+        arguments.partition(|argument| argument.to_lowercase().ends_with(".obj"));
+    let models = models
+        .iter()
+        .map(std::path::absolute)
+        .collect::<std::io::Result<Vec<PathBuf>>>()?;
+    let runner = Runner::new()?;
+    let comparisons: [(&str, &dyn Fn() -> Result<()>); 5] = [
+        ("shadows", &|| rendering::shadows(&runner, &models)),
+        ("csg", &|| csg::against_opencsg(&runner)),
+        ("mirror", &|| rendering::mirror(&runner)),
+        ("objects", &|| rendering::many_objects(&runner)),
+        ("loading", &|| loading::against_tobj(&runner)),
+    ];
+    if let Some(unknown) = wanted
+        .iter()
+        .find(|word| comparisons.iter().all(|(name, _)| name != word))
+    {
+        return Err(format!("there is no comparison named {unknown}").into());
+    }
+    comparisons
+        .iter()
+        .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name))
+        .try_for_each(|(_, run)| run())
+}

@@ -1,0 +1,173 @@
+// Draws the scene of csg.rs with OpenCSG.
+// Arguments: sphere.obj, spheres a side, frames, scs|goldfeather, none|query|sampling.
+// Prints the median frame time in milliseconds, and how many pixels the first frame covers.
+
+#include <GL/freeglut.h>
+#include <opencsg.h>
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+#include <cstdio>
+#include <fstream>
+#include <sstream>
+#include <string>
+#include <vector>
+
+using Point = std::array<float, 3>;
+constexpr int WIDTH = 1280, HEIGHT = 720, WARM_UP_FRAMES = 3;
+
+// A display list one unit across, moved and scaled.
+struct Operand : OpenCSG::Primitive {
+    GLuint list;
+    Point position, scale;
+
+    Operand(OpenCSG::Operation operation, GLuint list, Point position, Point scale)
+        : Primitive(operation, 1), list(list), position(position), scale(scale) {}
+
+    void render() override {
+        glPushMatrix();
+        glTranslatef(position[0], position[1], position[2]);
+        glScalef(scale[0], scale[1], scale[2]);
+        glCallList(list);
+        glPopMatrix();
+    }
+
+    // OpenCSG batches and scissors by boxes in normalised device coordinates.
+    void update_bounds(const double* model_view, const double* projection) {
+        const GLint viewport[4] = {-1, -1, 2, 2};
+        double low[3] = {1e9, 1e9, 1e9}, high[3] = {-1e9, -1e9, -1e9};
+        for (int corner = 0; corner < 8; corner++) {
+            auto at = [&](int axis) { return position[axis] + scale[axis] * ((corner >> axis & 1) - 0.5); };
+            double seen[3];
+            gluProject(at(0), at(1), at(2), model_view, projection, viewport, &seen[0], &seen[1], &seen[2]);
+            seen[2] = seen[2] * 2 - 1;
+            for (int axis = 0; axis < 3; axis++) {
+                low[axis] = std::min(low[axis], seen[axis]);
+                high[axis] = std::max(high[axis], seen[axis]);
+            }
+        }
+        setBoundingBox(low[0], low[1], low[2], high[0], high[1], high[2]);
+    }
+};
+
+GLuint sphere_list(const char* path) {
+    std::vector<Point> points;
+    std::vector<GLuint> indices;
+    std::ifstream file(path);
+    for (std::string line, word; std::getline(file, line);) {
+        std::istringstream fields(line);
+        Point values;
+        fields >> word >> values[0] >> values[1] >> values[2];
+        if (word == "v") points.push_back(values);
+        else for (float value : values) indices.push_back(GLuint(value) - 1);
+    }
+    GLuint list = glGenLists(1);
+    glPushClientAttrib(GL_CLIENT_VERTEX_ARRAY_BIT);
+    glEnableClientState(GL_VERTEX_ARRAY);
+    glEnableClientState(GL_NORMAL_ARRAY);
+    glVertexPointer(3, GL_FLOAT, 0, points.data());
+    glNormalPointer(GL_FLOAT, 0, points.data());
+    glNewList(list, GL_COMPILE);
+    glDrawElements(GL_TRIANGLES, indices.size(), GL_UNSIGNED_INT, indices.data());
+    glEndList();
+    glPopClientAttrib();
+    return list;
+}
+
+GLuint cube_list() {
+    GLuint list = glGenLists(1);
+    glNewList(list, GL_COMPILE);
+    glBegin(GL_QUADS);
+    for (int face = 0; face < 6; face++) {
+        int axis = face / 2;
+        float side = face % 2 ? 0.5f : -0.5f;
+        Point normal{};
+        normal[axis] = side * 2;
+        glNormal3fv(normal.data());
+        for (auto [u, v] : {std::pair{-0.5f, -0.5f}, {0.5f, -0.5f}, {0.5f, 0.5f}, {-0.5f, 0.5f}}) {
+            Point corner;
+            corner[axis] = side, corner[(axis + 1) % 3] = u, corner[(axis + 2) % 3] = v * side * 2;
+            glVertex3fv(corner.data());
+        }
+    }
+    glEnd();
+    glEndList();
+    return list;
+}
+
+void draw_frame(std::vector<Operand>& operands, double seconds) {
+    glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT);
+    glLoadIdentity();
+    gluLookAt(0, 3.6, 4.2, 0, -0.3, 0, 0, 1, 0);
+    const float toward_light[4] = {1, 3, 2, 0};
+    glLightfv(GL_LIGHT0, GL_POSITION, toward_light);
+    glRotated(30 * seconds, 0, 1, 0);
+
+    double model_view[16], projection[16];
+    glGetDoublev(GL_MODELVIEW_MATRIX, model_view);
+    glGetDoublev(GL_PROJECTION_MATRIX, projection);
+    std::vector<OpenCSG::Primitive*> product;
+    for (Operand& operand : operands) {
+        operand.update_bounds(model_view, projection);
+        product.push_back(&operand);
+    }
+    OpenCSG::render(product);
+
+    glDepthFunc(GL_EQUAL);
+    glEnable(GL_CULL_FACE);
+    for (Operand& operand : operands) {
+        glCullFace(operand.getOperation() == OpenCSG::Subtraction ? GL_FRONT : GL_BACK);
+        operand.render();
+    }
+    glDisable(GL_CULL_FACE);
+    glDepthFunc(GL_LESS);
+    glFinish();
+}
+
+long covered_pixels() {
+    std::vector<float> depths(WIDTH * HEIGHT);
+    glReadPixels(0, 0, WIDTH, HEIGHT, GL_DEPTH_COMPONENT, GL_FLOAT, depths.data());
+    return std::count_if(depths.begin(), depths.end(), [](float depth) { return depth < 1; });
+}
+
+int main(int count, char** arguments) {
+    if (count != 6) return 2;
+    const int side = std::stoi(arguments[2]), frames = std::stoi(arguments[3]);
+    const std::string algorithm = arguments[4], complexity = arguments[5], sphere_path = arguments[1];
+
+    glutInit(&count, arguments);
+    glutInitDisplayMode(GLUT_RGBA | GLUT_DOUBLE | GLUT_DEPTH | GLUT_STENCIL);
+    glutInitWindowSize(WIDTH, HEIGHT);
+    glutCreateWindow("OpenCSG");
+    glViewport(0, 0, WIDTH, HEIGHT);
+    glMatrixMode(GL_PROJECTION);
+    gluPerspective(45, double(WIDTH) / HEIGHT, 0.1, 100);
+    glMatrixMode(GL_MODELVIEW);
+    for (GLenum feature : {GL_DEPTH_TEST, GL_LIGHTING, GL_LIGHT0, GL_NORMALIZE}) glEnable(feature);
+    OpenCSG::setOption(OpenCSG::AlgorithmSetting, algorithm == "scs" ? OpenCSG::SCS : OpenCSG::Goldfeather);
+    OpenCSG::setOption(OpenCSG::DepthComplexitySetting,
+                       complexity == "none"    ? OpenCSG::NoDepthComplexitySampling
+                       : complexity == "query" ? OpenCSG::OcclusionQuery
+                                               : OpenCSG::DepthComplexitySampling);
+
+    std::vector<Operand> operands{{OpenCSG::Intersection, cube_list(), {0, 0, 0}, {4, 0.3f, 4}}};
+    const GLuint sphere = sphere_list(sphere_path.c_str());
+    const float pitch = 4.0f / side, size = pitch * 0.85f;
+    auto along = [&](int cell) { return (cell + 0.5f) * pitch - 2; };
+    for (int index = 0; index < side * side; index++) {
+        operands.push_back({OpenCSG::Subtraction, sphere, {along(index % side), 0.1f, along(index / side)}, {size, size, size}});
+    }
+
+    std::vector<double> times;
+    long covered = 0;
+    for (int frame = -WARM_UP_FRAMES; frame < frames; frame++) {
+        auto start = std::chrono::steady_clock::now();
+        draw_frame(operands, frame / 60.0);
+        std::chrono::duration<double, std::milli> taken = std::chrono::steady_clock::now() - start;
+        if (frame >= 0) times.push_back(taken.count());
+        if (frame == 0) covered = covered_pixels();
+    }
+    std::sort(times.begin(), times.end());
+    std::printf("%f %ld\n", times[times.size() / 2], covered);
+}

@@ -1,0 +1,152 @@
+//! The comparisons of the renderer with itself.
+
+use std::path::PathBuf;
+
+use crate::meshes;
+use crate::runner::{Result, Runner, Target, verdict};
+
+const CAMERA: &str = "camera = { position = [0, 3.6, 5.6], target = [0, 0.1, 0] }\n";
+const FLOOR: &str = "[[object]]\nmesh = 'plane'\nscale = 14\n";
+
+pub fn shadows(runner: &Runner, given: &[PathBuf]) -> Result<()> {
+    // Every third one is open.
+    let generate = |sizes: [usize; 9]| -> Result<Vec<PathBuf>> {
+        let write = |(seed, triangles)| {
+            runner.write(
+                &format!("boulder-{triangles}-{seed}.obj"),
+                &meshes::boulder(triangles, seed, seed % 3 == 2),
+            )
+        };
+        (0..).zip(sizes).map(write).collect()
+    };
+    let mixed = match given {
+        [] => generate([
+            5_000, 6_000, 8_000, 13_000, 20_000, 30_000, 40_000, 55_000, 70_000,
+        ])?,
+        _ => given.iter().cycle().take(9).cloned().collect(),
+    };
+    for lights in [1, 5] {
+        let scene = |method| shadow_scene(&mixed, lights, "volume", method);
+        let names = ["textbook", "auto"].map(|method| format!("shadows-{lights}-{method}"));
+        let [textbook, ours] =
+            runner.time_in_turns([(&names[0], &scene("textbook")), (&names[1], &scene("auto"))])?;
+        let what = format!("shadows, lights: {lights}, speed over the textbook");
+        verdict(
+            &what,
+            textbook.frame_ms / ours.frame_ms,
+            "x",
+            Target::AtLeast(3.0),
+        );
+    }
+    let small = generate([6_000; 9])?;
+    let scene = |shadows| shadow_scene(&small, 5, shadows, "auto");
+    let [none, ours] = runner.time_in_turns([
+        ("small-no-shadows", &scene("none")),
+        ("small-shadows", &scene("volume")),
+    ])?;
+    verdict(
+        "shadows, lights: 5, time over no shadows",
+        ours.frame_ms / none.frame_ms,
+        "x",
+        Target::AtMost(3.0),
+    );
+    Ok(())
+}
+
+fn shadow_scene(models: &[PathBuf], lights: usize, shadows: &str, method: &str) -> String {
+    let mut scene = format!("shadow_method = '{method}'\n{CAMERA}{FLOOR}");
+    for light in 0..lights {
+        let (z, x) = (0.6 + light as f32 * 1.257).sin_cos();
+        let (position, intensity) = ([4.0 * x, 5.0, 4.0 * z], 1.0 / lights as f32);
+        scene += &format!(
+            "[[light]]\nposition = {position:?}\nintensity = {intensity}\nshadows = '{shadows}'\norbit = {{ speed = 30 }}\n"
+        );
+    }
+    for (index, model) in models.iter().enumerate() {
+        let position = [
+            (index % 3) as f32 * 1.6 - 1.6,
+            0.55,
+            (index / 3) as f32 * 1.6 - 1.6,
+        ];
+        scene += &format!(
+            "[[object]]\nmesh = {model:?}\nfit = true\nposition = {position:?}\nspin = [0, 40, 0]\n"
+        );
+    }
+    scene
+}
+
+/// `count` spinning shapes in a square, lit by one moving light.
+fn field(count: usize, shapes: &[&str], shadows: &str) -> String {
+    let side = (count as f32).sqrt().ceil() as usize;
+    let pitch = 6.0 / side as f32;
+    let mut scene = format!(
+        "{CAMERA}[[light]]\nposition = [3, 5, 2]\nshadows = '{shadows}'\norbit = {{ speed = 30 }}\n{FLOOR}"
+    );
+    for (index, shape) in shapes.iter().cycle().take(count).enumerate() {
+        let along = |cell: usize| (cell as f32 + 0.5) * pitch - 3.0;
+        let (position, scale) = (
+            [along(index % side), pitch * 0.4, along(index / side) - 0.8],
+            pitch * 0.6,
+        );
+        scene += &format!(
+            "[[object]]\nmesh = '{shape}'\nposition = {position:?}\nscale = {scale}\nspin = [0, 40, 0]\n"
+        );
+    }
+    scene
+}
+
+pub fn mirror(runner: &Runner) -> Result<()> {
+    let without = field(400, &["sphere", "torus", "cube", "cone"], "volume");
+    // It stands behind the field.
+    let with = format!(
+        "{without}[[object]]\nmesh = 'quad'\nposition = [0, 1, -4.2]\nscale = [3.75, 1.75, 1]\nmirror = true\n"
+    );
+    println!(
+        "  the mirror covers {:.1}% of the screen",
+        mirror_share(&with)? * 100.0
+    );
+    let [without, with] = runner.time_in_turns([("no-mirror", &without), ("mirror", &with)])?;
+    verdict(
+        "a mirror, time over the scene without it",
+        with.frame_ms / without.frame_ms,
+        "x",
+        Target::AtMost(1.3),
+    );
+    Ok(())
+}
+
+/// Paints the mirror pure red, and counts.
+fn mirror_share(scene: &str) -> Result<f64> {
+    let scene = stencil_lab::Scene::from_toml(
+        &scene.replace("mirror = true", "unlit = true\ncolor = [1, 0, 0]"),
+        ".",
+    )?;
+    let frame = crate::csg::render(&scene)?;
+    let pixels = frame.rgba().chunks_exact(4);
+    Ok(pixels
+        .clone()
+        .filter(|pixel| pixel[..3] == [255, 0, 0])
+        .count() as f64
+        / pixels.len() as f64)
+}
+
+pub fn many_objects(runner: &Runner) -> Result<()> {
+    let scene = |count| field(count, &["cube"], "none");
+    let [few, many] = runner.time_in_turns([
+        ("1000-objects", &scene(1_000)),
+        ("10000-objects", &scene(10_000)),
+    ])?;
+    verdict(
+        "planning and recording, 10,000 objects over 1,000",
+        many.cpu_ms / few.cpu_ms,
+        "x",
+        Target::AtMost(12.0),
+    );
+    verdict(
+        "planning and recording, share of that frame",
+        100.0 * many.cpu_ms / many.frame_ms,
+        "%",
+        Target::AtMost(5.0),
+    );
+    Ok(())
+}
