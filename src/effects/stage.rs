@@ -3,6 +3,7 @@
 use glam::{Affine3A, Mat4, Vec3, Vec4};
 
 use super::bits::MaterialUse;
+use super::materials;
 use super::shadows::{self, LightShadows, VolumeCache};
 use super::sight::Fence;
 use crate::error::Result;
@@ -85,12 +86,14 @@ impl<'a> Stage<'a> {
 impl<'a> Placed<'a> {
     fn new(index: usize, object: &'a Object, time: f64) -> Self {
         let (model, mesh_bounds) = (object.transform_at(time), object.mesh.bounds);
+        let bounds = object.mesh.bounds_under(&model);
         let drawn_bounds = object
             .material
             .passes
             .iter()
             .try_fold(Bounds::EMPTY, |all, pass| match pass.program {
                 Program::Shader(_) => None,
+                _ if materials::keeps_shape(pass) => Some(all.union(bounds)),
                 _ => Some(
                     all.union(
                         mesh_bounds
@@ -103,7 +106,7 @@ impl<'a> Placed<'a> {
             index,
             object,
             model,
-            bounds: mesh_bounds.transformed(&model),
+            bounds,
             drawn_bounds,
         }
     }

@@ -12,7 +12,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Affine3A, Vec2, Vec3, Vec4};
 
 pub use bounds::Bounds;
 pub use cut::clip_triangle;
@@ -49,6 +49,8 @@ pub struct Mesh {
     /// In order, and covering all of `indices`.
     pub parts: Vec<Part>,
     pub bounds: Bounds,
+    /// Of the sphere about the middle of `bounds` that holds every vertex.
+    radius: f32,
     /// Whether normals vary across some triangle, to make it look curved.
     pub smooth: bool,
     topology: OnceLock<Topology>,
@@ -63,9 +65,16 @@ impl Mesh {
                 .min(normal(t[0]).dot(normal(t[2])))
                 < 0.9999
         };
+        let bounds = Bounds::around(vertices.iter().map(|vertex| vertex.position));
+        let reach = vertices.iter().map(|vertex| {
+            (vertex.position - bounds.center())
+                .as_dvec3()
+                .length_squared()
+        });
         Self {
             name,
-            bounds: Bounds::around(vertices.iter().map(|vertex| vertex.position)),
+            bounds,
+            radius: reach.fold(0.0, f64::max).sqrt() as f32,
             smooth: indices.chunks_exact(3).any(bends),
             vertices,
             indices,
@@ -82,6 +91,22 @@ impl Mesh {
             texture: None,
         };
         Self::new(name, vertices, indices, vec![whole])
+    }
+
+    /// A box round it in the world. Its sphere keeps that from swelling as a round mesh turns.
+    pub fn bounds_under(&self, transform: &Affine3A) -> Bounds {
+        let rows = transform.matrix3.transpose();
+        let reach = Vec3::new(
+            rows.x_axis.length(),
+            rows.y_axis.length(),
+            rows.z_axis.length(),
+        ) * self.radius
+            * 1.0001;
+        let center = transform.transform_point3(self.bounds.center());
+        self.bounds.transformed(transform).intersection(Bounds {
+            min: center - reach,
+            max: center + reach,
+        })
     }
 
     /// Worked out at first use.

@@ -23,6 +23,9 @@ pub struct Topology {
     pub solid: bool,
     pub(super) plane: Option<Vec4>,
     convex: OnceLock<bool>,
+    /// Of each triangle, measured from `center` so that a mesh far from the origin keeps its precision.
+    planes: OnceLock<Vec<Vec4>>,
+    center: Vec3,
     /// Edges between two triangles that agree on their front: nearly all, on most meshes.
     shared_faces: Vec<[u32; 2]>,
     /// The ends of those edges, in the direction of the first triangle.
@@ -68,6 +71,8 @@ impl Topology {
             closed: false,
             solid: false,
             convex: OnceLock::new(),
+            planes: OnceLock::new(),
+            center: mesh.bounds.center(),
             shared_faces: Vec::new(),
             shared_ends: Vec::new(),
             irregular: Vec::new(),
@@ -115,12 +120,24 @@ impl Topology {
 
     /// For each triangle, whether the viewpoint is in front of it.
     pub fn facing(&self, viewpoint: Vec4) -> Vec<bool> {
-        let (toward, w) = (viewpoint.truncate(), viewpoint.w);
-        let faces = |&triangle| {
-            let [a, b, c] = self.corners(triangle);
-            (b - a).cross(c - a).dot(toward - a * w) >= 0.0
-        };
-        self.triangles.iter().map(faces).collect()
+        let planes = self.planes.get_or_init(|| {
+            let plane = |&triangle| {
+                let [a, b, c] = self.corners(triangle);
+                // In double precision, where neither a tiny nor a huge triangle's area is lost.
+                let normal = (b - a)
+                    .as_dvec3()
+                    .cross((c - a).as_dvec3())
+                    .normalize_or_zero()
+                    .as_vec3();
+                normal.extend(-normal.dot(a - self.center))
+            };
+            self.triangles.iter().map(plane).collect()
+        });
+        let viewpoint = viewpoint - self.center.extend(0.0) * viewpoint.w;
+        planes
+            .iter()
+            .map(|plane| plane.dot(viewpoint) >= 0.0)
+            .collect()
     }
 
     /// Whether no line enters it twice.
@@ -258,6 +275,16 @@ fn common_plane(positions: &[Vec3], triangles: &[[u32; 3]], radius: f32) -> Opti
             .iter()
             .map(|&[a, b, c]| (point(b) - point(a)).cross(point(c) - point(a)))
     };
+    // Four corners far apart usually show at once that a mesh is not flat.
+    let spread = |quarter: usize| {
+        point(triangles[triangles.len() * quarter / 4][0]) - point(triangles[0][0])
+    };
+    if !triangles.is_empty()
+        && spread(1).cross(spread(2)).dot(spread(3)).abs()
+            > 100.0 * FLATNESS * f64::from(radius).powi(3)
+    {
+        return None;
+    }
     let largest = areas().max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))?;
     let aligned: glam::DVec3 = areas().map(|area| area * area.dot(largest).signum()).sum();
     let normal =
