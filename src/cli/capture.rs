@@ -6,11 +6,11 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use super::options::file_of;
+use super::options::{GpuOptions, file_of};
 use super::output::{Outputs, failure};
 use crate::error::Result;
 use crate::vulkan::RenderDoc;
-use crate::{Plan, Renderer};
+use crate::{Plan, Renderer, RendererOptions};
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Vulkan")]
@@ -20,30 +20,24 @@ pub struct CaptureOption {
     capture: Option<PathBuf>,
 }
 
-/// RenderDoc and the file for it, if a capture was asked for.
-pub struct Capture(Option<(RenderDoc, PathBuf)>);
-
 impl CaptureOption {
-    pub fn is_given(&self) -> bool {
-        self.capture.is_some()
-    }
-
-    /// Comes first in a command, before the scene is loaded and the renderer made.
-    pub fn load(&self) -> Result<Capture> {
-        let load = |path| Ok((RenderDoc::load()?, path));
-        self.capture.clone().map(load).transpose().map(Capture)
-    }
-}
-
-impl Capture {
-    /// Captures a frame of the plan, after one that uploads its meshes and textures.
-    pub fn take(&self, renderer: &mut Renderer, plan: &Plan, outputs: &mut Outputs) -> Result<()> {
-        let Some((renderdoc, path)) = &self.0 else {
+    /// Captures a frame of the plan, if that was asked for. No other renderer may be at work.
+    ///
+    /// It has a renderer of its own, because the validation layer finds fault with RenderDoc's
+    /// shaders. So make the command's renderer first: later ones run under RenderDoc too.
+    pub fn take(&self, gpu: &GpuOptions, plan: &Plan, outputs: &mut Outputs) -> Result<()> {
+        let Some(path) = &self.capture else {
             return Ok(());
         };
         let mut file = outputs.create(path)?;
         let folder = tempfile::tempdir().map_err(failure(path))?;
         let written = folder.path().join("capture.rdc");
+        let renderdoc = RenderDoc::load()?;
+        let mut renderer = Renderer::new(&RendererOptions {
+            validate: false,
+            ..gpu.renderer_options()
+        })?;
+        // This frame uploads the meshes and textures, so that the captured one is only the plan.
         renderer.render(plan)?;
         renderdoc.start();
         let rendered = renderer.render(plan);

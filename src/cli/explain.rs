@@ -45,7 +45,6 @@ impl Arguments {
             );
             return Err(misuse(message));
         }
-        let capture = self.capture.load()?;
         let mut warnings = Warnings::default();
         let scene = self.scene.load(&mut warnings)?;
         let plan = self.frame.plan(&scene, 0.0, &mut warnings)?;
@@ -53,7 +52,7 @@ impl Arguments {
         outputs.spare_inputs(&scene);
         let options = self.gpu.renderer_options();
         let mut renderer = Renderer::new(&options)?;
-        capture.take(&mut renderer, &plan, &mut outputs)?;
+        self.capture.take(&self.gpu, &plan, &mut outputs)?;
         let explanation = inspect::explain(&mut renderer, &plan, self.pixel)?;
         renderer.finish()?;
         outputs.commit()?;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use super::Outcome;
-use super::capture::{Capture, CaptureOption};
+use super::capture::CaptureOption;
 use super::console::{self, Warnings};
 use super::options::{FrameOptions, GpuOptions, SceneArguments, file_of, misuse};
 use super::output::Outputs;
@@ -27,7 +27,7 @@ pub struct Arguments {
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// Also draw the colour and the stencil after each pass, which needs a GPU
+    /// Also draw the colour, depth and stencil after each pass, which needs a GPU
     #[arg(long, value_name = "FILE.png", value_hint = ValueHint::FilePath, value_parser = file_of(&["png"]))]
     sheet: Option<PathBuf>,
     /// Start the sheet at step N
@@ -45,7 +45,6 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let capture = self.capture.load()?;
         let mut warnings = Warnings::default();
         let scene = self.scene.load(&mut warnings)?;
         let plan = self.frame.plan(&scene, 0.0, &mut warnings)?;
@@ -53,9 +52,7 @@ impl Arguments {
             let message = format!("--from {from} is past the plan's last step, {}", plan.len());
             return Err(misuse(message));
         }
-        if self.sheet.is_some() || self.capture.is_given() {
-            self.draw(&scene, &plan, &capture)?;
-        }
+        self.draw(&scene, &plan)?;
         // Text would spoil a picture on standard output.
         let is_output = |path: &PathBuf| matches!(path.to_str(), Some("-" | "/dev/stdout"));
         if self.sheet.as_ref().is_some_and(is_output) {
@@ -71,18 +68,18 @@ impl Arguments {
         })
     }
 
-    fn draw(&self, scene: &Scene, plan: &Plan, capture: &Capture) -> Result<()> {
+    fn draw(&self, scene: &Scene, plan: &Plan) -> Result<()> {
         let mut outputs = Outputs::default();
         outputs.spare_inputs(scene);
-        let mut renderer = Renderer::new(&self.gpu.renderer_options())?;
-        capture.take(&mut renderer, plan, &mut outputs)?;
         if let Some(path) = &self.sheet {
+            let mut renderer = Renderer::new(&self.gpu.renderer_options())?;
             let first = self.from.map_or(0, |from| from as usize - 1);
             let sheet = Sheet::draw(&mut renderer, plan, &scene.name, first)?;
             save_picture(&sheet.picture, path, &mut outputs)?;
             sheet.note.into_iter().for_each(console::note);
+            renderer.finish()?;
         }
-        renderer.finish()?;
+        self.capture.take(&self.gpu, plan, &mut outputs)?;
         outputs.commit()
     }
 }

@@ -1,4 +1,4 @@
-//! One picture of a whole plan: the colour and the stencil after each pass.
+//! One picture of a whole plan: the colour, the depth and the stencil after each pass.
 
 use std::ops::Range;
 
@@ -7,20 +7,20 @@ use image::imageops::{self, FilterType};
 
 use super::canvas::{self, FAINT_INK, INK, PAPER, Style, Typesetter, opaque, rect};
 use super::legend::count_values;
-use super::views::stencil_color;
+use super::views::{DepthScale, stencil_color};
 use crate::error::{Printable, Result};
 use crate::plan::{Action, Plan, Rect, Step, Target};
 use crate::state::{RenderState, StencilFace};
 use crate::vulkan::Renderer;
 
 const MOST_CARDS: usize = 48;
-/// The room for each of a card's two pictures.
-const FRAME: [u32; 2] = [320, 240];
+/// The room for each of a card's three pictures.
+const FRAME: [u32; 2] = [272, 204];
 const GAP: u32 = 16;
 const PADDING: u32 = 10;
 const LINE: u32 = 20;
 const HEADER: u32 = 84;
-const CARD_WIDTH: u32 = 2 * FRAME[0] + 3 * PADDING;
+const CARD_WIDTH: u32 = 3 * FRAME[0] + 4 * PADDING;
 const DESK: [u8; 3] = [14, 15, 19];
 const HEADING: Style = Style {
     size: 26.0,
@@ -44,7 +44,7 @@ pub struct Sheet {
 /// The buffers after a run of steps.
 struct Card {
     steps: Range<usize>,
-    pictures: [RgbaImage; 2],
+    pictures: [RgbaImage; 3],
     values: Vec<(u8, u64)>,
 }
 
@@ -70,10 +70,16 @@ impl Sheet {
                 .stencil
                 .iter()
                 .map(|&value| palette[usize::from(value)]);
+            let depths: Vec<_> = (0..found.stencil.len())
+                .map(|pixel| found.depth(pixel))
+                .collect();
+            let scale = DepthScale::of(&depths);
+            let greys = depths.iter().map(|&depth| [scale.grey(depth); 3]);
             Card {
                 steps: start..end,
                 pictures: [
                     thumbnail(plan, colors, size),
+                    thumbnail(plan, greys, size),
                     thumbnail(plan, false_colors, size),
                 ],
                 values: count_values(found.stencil),
@@ -95,7 +101,7 @@ impl Sheet {
             plan.size.width,
             plan.size.height,
             note.as_deref()
-                .unwrap_or("Colour and stencil after each pass")
+                .unwrap_or("Colour, depth and stencil after each pass")
         );
         let picture = compose(
             plan,
@@ -201,8 +207,8 @@ fn compose(
     [title, summary]: [&str; 2],
 ) -> RgbaImage {
     let columns = match cards.len() {
-        ..=1 => 1,
-        2..=8 => 2,
+        ..=3 => 1,
+        4..=24 => 2,
         _ => 3,
     };
     let card_height = picture_height + 4 * LINE + 3 * PADDING;
@@ -260,21 +266,26 @@ impl Page {
         }
         let foot = line(3 * LINE + PADDING * 3 / 2 + card.pictures[0].height());
         self.write(foot, "colour", SMALL);
-        let buffer = match plan.steps[card.steps.end - 1].target {
-            Target::Scratch => "scratch stencil",
-            _ => "stencil",
+        let owner = match plan.steps[card.steps.end - 1].target {
+            Target::Scratch => "scratch ",
+            _ => "",
         };
-        self.key(
-            rect(foot.x + FRAME[0] + PADDING, foot.y, FRAME[0], LINE),
-            buffer,
-            &card.values,
-        );
+        let under = |index| {
+            rect(
+                foot.x + index * (FRAME[0] + PADDING),
+                foot.y,
+                FRAME[0],
+                LINE,
+            )
+        };
+        self.write(under(1), &format!("{owner}depth"), SMALL);
+        self.key(under(2), &format!("{owner}stencil"), &card.values);
     }
 
     /// The values' colours in a row, as many as fit.
     fn key(&mut self, mut place: Rect, name: &str, values: &[(u8, u64)]) {
         const SWATCH: u32 = 13;
-        const WIDEST_ENTRY: u32 = 60;
+        const WIDEST_ENTRY: u32 = 52;
         let end = place.x + place.width;
         self.write(place, name, SMALL);
         place.x += self.typesetter.width(name, SMALL) + PADDING;
@@ -310,7 +321,7 @@ fn captions(plan: &Plan, steps: Range<usize>) -> [String; 3] {
     let title = match steps.len() {
         1 => format!("{}   {}", steps.end, last.label),
         count => format!(
-            "{}–{}   {count} steps, up to {}",
+            "{}–{}   {count} steps, the last: {}",
             steps.start + 1,
             steps.end,
             last.label

@@ -71,7 +71,9 @@ pub fn paint(frame: &Frame, view: BufferView) -> RgbaImage {
             (BufferView::Stencil, _) => palette[usize::from(value)],
             (BufferView::Bit(bit), _) => [(value >> bit & 1) * u8::MAX; 3],
             (BufferView::Overlay, _) if value != 0 => {
-                mix([r, g, b], palette[usize::from(value)], 0.6)
+                // Over grey, the tint keeps the hue that the legend shows.
+                let grey = (u16::from(r) + 2 * u16::from(g) + u16::from(b)) / 4;
+                mix([grey as u8; 3], palette[usize::from(value)], 0.6)
             }
             _ => [r, g, b],
         };
@@ -100,6 +102,8 @@ pub fn stencil_color(value: u8) -> [u8; 3] {
         6 => [250, 232, 80],
         7 => [50, 220, 215],
         8 => [255, 150, 215],
+        9 => [150, 84, 44],
+        10 => [44, 70, 190],
         128 => [78, 86, 112],
         254 => [176, 170, 160],
         255 => [245, 245, 245],
@@ -118,7 +122,7 @@ pub fn stencil_color(value: u8) -> [u8; 3] {
 }
 
 /// Depth values crowd near 1, so each band of grey goes to an equal share of the drawn pixels.
-struct DepthScale {
+pub struct DepthScale {
     /// The depths at the edges of the bands, rising.
     edges: Vec<f32>,
 }
@@ -127,9 +131,14 @@ impl DepthScale {
     const BANDS: usize = 16;
     const DARKEST: f32 = 40.0;
 
-    fn of(depths: &[f32]) -> Self {
+    const MOST_SAMPLES: usize = 1 << 16;
+
+    pub fn of(depths: &[f32]) -> Self {
+        // An odd stride seldom keeps to the same columns.
+        let stride = (depths.len() / Self::MOST_SAMPLES) | 1;
         let mut drawn: Vec<_> = depths
             .iter()
+            .step_by(stride)
             .copied()
             .filter(|&depth| depth < 1.0)
             .collect();
@@ -142,12 +151,13 @@ impl DepthScale {
         Self { edges }
     }
 
-    fn grey(&self, depth: f32) -> u8 {
+    pub fn grey(&self, depth: f32) -> u8 {
         if depth >= 1.0 {
             return 0;
         }
         let farness = match self.edges.partition_point(|&edge| edge < depth) {
             0 => 0.0,
+            band if band == self.edges.len() => 1.0,
             band => {
                 let (near, far) = (self.edges[band - 1], self.edges[band]);
                 ((band - 1) as f32 + (depth - near) / (far - near)) / (self.edges.len() - 1) as f32

@@ -46,11 +46,11 @@ pub struct RenderDoc {
 impl RenderDoc {
     /// Puts RenderDoc under every Vulkan instance that is made from now on.
     ///
-    /// It sets an environment variable, so call it at the start, before any other thread is at work.
+    /// It sets an environment variable, so call it while no other thread is at work.
     pub fn load() -> Result<Self> {
         const ENABLE_LAYER: &str = "ENABLE_VULKAN_RENDERDOC_CAPTURE";
         let started_by_renderdoc = env::var_os(ENABLE_LAYER).is_some();
-        // SAFETY: no other thread reads the environment yet. RenderDoc refuses to be enabled by name.
+        // SAFETY: no other thread is reading the environment. RenderDoc refuses to be enabled by name.
         unsafe { env::set_var(ENABLE_LAYER, "1") };
         // The Vulkan loader knows where RenderDoc is installed. While an instance holds its library
         // open, the bare name finds that same one.

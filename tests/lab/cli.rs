@@ -1,6 +1,6 @@
 //! The commands, run as a user runs them.
 
-mod folder;
+pub mod folder;
 
 use std::fs::{self, File};
 use std::io::BufReader;

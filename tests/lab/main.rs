@@ -2,7 +2,11 @@
 
 mod backend;
 mod cli;
+mod explain;
+mod inspect;
+mod lints;
 mod models;
+mod renderdoc;
 mod scene_file;
 mod shaderlab;
 mod shaderlab_faults;
