@@ -6,11 +6,10 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use super::options::{GpuOptions, file_of};
+use super::options::file_of;
 use super::output::{Outputs, failure};
 use crate::error::Result;
-use crate::vulkan::RenderDoc;
-use crate::{Plan, Renderer, RendererOptions};
+use crate::{Plan, Renderer};
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Vulkan")]
@@ -20,29 +19,33 @@ pub struct CaptureOption {
     capture: Option<PathBuf>,
 }
 
+/// The file for a capture, if one was asked for.
+pub struct Capture(Option<PathBuf>);
+
 impl CaptureOption {
-    /// Captures a frame of the plan, if that was asked for. No other renderer may be at work.
-    ///
-    /// It has a renderer of its own, because the validation layer finds fault with RenderDoc's
-    /// shaders. So make the command's renderer first: later ones run under RenderDoc too.
-    pub fn take(&self, gpu: &GpuOptions, plan: &Plan, outputs: &mut Outputs) -> Result<()> {
-        let Some(path) = &self.capture else {
+    pub fn is_given(&self) -> bool {
+        self.capture.is_some()
+    }
+
+    /// Refuses a file that cannot be written, before the command does its work.
+    pub fn load(&self) -> Result<Capture> {
+        if let Some(path) = &self.capture {
+            Outputs::default().create(path)?;
+        }
+        Ok(Capture(self.capture.clone()))
+    }
+}
+
+impl Capture {
+    /// Captures a frame of the plan as this renderer draws it.
+    pub fn take(&self, renderer: &mut Renderer, plan: &Plan, outputs: &mut Outputs) -> Result<()> {
+        let Some(path) = &self.0 else {
             return Ok(());
         };
         let mut file = outputs.create(path)?;
         let folder = tempfile::tempdir().map_err(failure(path))?;
         let written = folder.path().join("capture.rdc");
-        let renderdoc = RenderDoc::load()?;
-        let mut renderer = Renderer::new(&RendererOptions {
-            validate: false,
-            ..gpu.renderer_options()
-        })?;
-        // This frame uploads the meshes and textures, so that the captured one is only the plan.
-        renderer.render(plan)?;
-        renderdoc.start();
-        let rendered = renderer.render(plan);
-        let ended = renderdoc.end(&written);
-        rendered.and(ended)?;
+        renderer.capture(plan, &written)?;
         let copied = File::open(written).and_then(|mut capture| io::copy(&mut capture, &mut file));
         copied.map(drop).map_err(failure(path))
     }

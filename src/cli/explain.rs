@@ -45,6 +45,7 @@ impl Arguments {
             );
             return Err(misuse(message));
         }
+        let capture = self.capture.load()?;
         let mut warnings = Warnings::default();
         let scene = self.scene.load(&mut warnings)?;
         let plan = self.frame.plan(&scene, 0.0, &mut warnings)?;
@@ -52,7 +53,7 @@ impl Arguments {
         outputs.spare_inputs(&scene);
         let options = self.gpu.renderer_options();
         let mut renderer = Renderer::new(&options)?;
-        self.capture.take(&self.gpu, &plan, &mut outputs)?;
+        capture.take(&mut renderer, &plan, &mut outputs)?;
         let explanation = inspect::explain(&mut renderer, &plan, self.pixel)?;
         renderer.finish()?;
         outputs.commit()?;

@@ -52,7 +52,9 @@ impl Arguments {
             let message = format!("--from {from} is past the plan's last step, {}", plan.len());
             return Err(misuse(message));
         }
-        self.draw(&scene, &plan)?;
+        if self.sheet.is_some() || self.capture.is_given() {
+            self.draw(&scene, &plan)?;
+        }
         // Text would spoil a picture on standard output.
         let is_output = |path: &PathBuf| matches!(path.to_str(), Some("-" | "/dev/stdout"));
         if self.sheet.as_ref().is_some_and(is_output) {
@@ -71,15 +73,16 @@ impl Arguments {
     fn draw(&self, scene: &Scene, plan: &Plan) -> Result<()> {
         let mut outputs = Outputs::default();
         outputs.spare_inputs(scene);
+        let capture = self.capture.load()?;
+        let mut renderer = Renderer::new(&self.gpu.renderer_options())?;
         if let Some(path) = &self.sheet {
-            let mut renderer = Renderer::new(&self.gpu.renderer_options())?;
             let first = self.from.map_or(0, |from| from as usize - 1);
             let sheet = Sheet::draw(&mut renderer, plan, &scene.name, first)?;
             save_picture(&sheet.picture, path, &mut outputs)?;
             sheet.note.into_iter().for_each(console::note);
-            renderer.finish()?;
         }
-        self.capture.take(&self.gpu, plan, &mut outputs)?;
+        capture.take(&mut renderer, plan, &mut outputs)?;
+        renderer.finish()?;
         outputs.commit()
     }
 }

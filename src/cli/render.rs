@@ -69,6 +69,7 @@ impl Arguments {
                 "--view needs a .png; with --frames that gives numbered pictures",
             ));
         }
+        let capture = self.capture.load()?;
         let mut warnings = Warnings::default();
         let scene = self.scene.load(&mut warnings)?;
         let mut outputs = Outputs::default();
@@ -81,7 +82,7 @@ impl Arguments {
                 .frame
                 .plan(&scene, f64::from(index) / self.fps, &mut warnings)?;
             if index == 0 {
-                self.capture.take(&self.gpu, &plan, &mut outputs)?;
+                capture.take(&mut renderer, &plan, &mut outputs)?;
             }
             let frame = renderer.render(&plan)?;
             match &mut animation {

@@ -7,8 +7,11 @@ use std::{env, fs, io, ptr};
 use libloading::Library;
 use tempfile::TempDir;
 
+use super::extension::{Extension, Preparing};
 use super::instance::Instance;
+use super::renderer::{Renderer, RendererOptions};
 use crate::error::{Error, Result};
+use crate::plan::Plan;
 
 const HOW_TO_GET_IT: &str = "Install it from https://renderdoc.org, or with `apt install renderdoc` on \
     Debian and Ubuntu, `dnf install renderdoc` on Fedora or `pacman -S renderdoc` on Arch. After \
@@ -123,6 +126,40 @@ impl RenderDoc {
             path.pop();
             String::from_utf8(path).ok().map(PathBuf::from)
         }
+    }
+}
+
+impl Renderer {
+    /// Captures a frame of the plan to this path, while no other thread is at work.
+    ///
+    /// A second renderer like this one draws it. So RenderDoc slows down nothing that is timed, and
+    /// the validation layer never sees RenderDoc's own shaders, which it finds fault with.
+    pub(crate) fn capture(&mut self, plan: &Plan, path: &Path) -> Result<()> {
+        let mut settings = Settings::default();
+        self.run_to_end(plan, &mut settings)?;
+        let renderdoc = RenderDoc::load()?;
+        let mut twin = Self::new(&settings.0)?;
+        // This frame uploads the meshes and textures, so that the captured one is only the plan.
+        twin.render(plan)?;
+        renderdoc.start();
+        let rendered = twin.render(plan);
+        let ended = renderdoc.end(path);
+        rendered.and(ended)
+    }
+}
+
+/// Notes the device, the format and the samples that a frame is drawn with.
+#[derive(Default)]
+struct Settings(RendererOptions);
+
+impl Extension for Settings {
+    fn prepare(&mut self, frame: &mut Preparing<'_>) -> Result<()> {
+        let (info, passes) = (&frame.device.adapter.info, &frame.library.passes);
+        let mut formats = info.depth_formats.iter().copied();
+        self.0.device = Some(info.index.to_string());
+        self.0.depth_format = formats.find(|format| format.raw() == passes.depth_format);
+        self.0.samples = passes.samples;
+        Ok(())
     }
 }
 

@@ -101,9 +101,13 @@ fn a_capture_reads_like_the_plan() {
 }
 
 #[test]
-fn plan_and_explain_capture_too() {
+fn the_other_commands_capture_too() {
     let folder = Folder::new();
-    for (command, file) in [("plan", "plan.rdc"), ("explain --pixel 4,4", "explain.rdc")] {
+    for (command, file) in [
+        ("plan", "plan.rdc"),
+        ("bench --frames 1", "bench.rdc"),
+        ("explain --pixel 4,4", "explain.rdc"),
+    ] {
         folder.stdout(&format!(
             "{command} square.toml --size 8x8 --capture {file}"
         ));
