@@ -23,7 +23,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     frames: Option<u64>,
     /// Write a RenderDoc capture of the first frame, and let the key C take more
-    #[arg(long, value_name = "FILE.rdc", value_hint = ValueHint::FilePath, value_parser = file_of(&["rdc"]))]
+    #[arg(long, value_name = "FILE.rdc", value_hint = ValueHint::FilePath, value_parser = file_of(&["rdc"]), conflicts_with = "validate")]
     capture: Option<PathBuf>,
     #[command(flatten)]
     scene: SceneArguments,

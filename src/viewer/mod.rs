@@ -5,6 +5,7 @@
 //! changed, and the picture and the panel are drawn together.
 
 mod camera;
+mod display;
 mod edits;
 mod inspection;
 mod motion;
@@ -20,8 +21,9 @@ use std::time::Duration;
 
 use image::RgbaImage;
 
+pub use self::display::Display;
 pub use self::session::Session;
-pub use self::window::{Display, WindowOptions};
+pub use self::window::WindowOptions;
 
 use self::inspection::Inspection;
 use self::panel::{Panel, Wishes};
@@ -88,14 +90,7 @@ impl<'a> Viewer<'a> {
         let now = input.time.unwrap_or_default();
         self.session.advance(now);
         self.inspection.times = self.screen.times()?.cloned();
-        let output = self.context.run_ui(input, |ui| {
-            self.panel.show(
-                ui,
-                &mut self.session,
-                &mut self.inspection,
-                &mut self.wishes,
-            );
-        });
+        let output = self.lay_out(input);
         self.screen.change_textures(output.textures_delta);
         self.session.load_if_due(self.host);
 
@@ -125,6 +120,30 @@ impl<'a> Viewer<'a> {
             again_in: delays.into_iter().flatten().min(),
             platform: output.platform_output,
         })
+    }
+
+    /// egui sees only where the pointer ends up in a pass. So that a slow frame loses no drag or
+    /// click, each press and release gets a pass of its own.
+    fn lay_out(&mut self, mut input: egui::RawInput) -> egui::FullOutput {
+        let is_button = |event: &egui::Event| matches!(event, egui::Event::PointerButton { .. });
+        let events = std::mem::take(&mut input.events);
+        let batches = events.chunk_by(|one, next| !is_button(one) && !is_button(next));
+        let mut output = egui::FullOutput::default();
+        for batch in batches.chain(events.is_empty().then_some(&[][..])) {
+            let input = egui::RawInput {
+                events: batch.to_vec(),
+                ..input.clone()
+            };
+            output.append(self.context.run_ui(input, |ui| {
+                self.panel.show(
+                    ui,
+                    &mut self.session,
+                    &mut self.inspection,
+                    &mut self.wishes,
+                );
+            }));
+        }
+        output
     }
 
     /// Says whether anything had changed.

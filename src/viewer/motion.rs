@@ -2,11 +2,17 @@
 
 use glam::{Mat4, UVec2, Vec3, Vec4};
 
-use crate::scene::{Object, Program, Scene};
+use crate::scene::{Object, Program, Scene, SecondPicture};
 use crate::shaderlab::{DrawInputs, ShaderProgram};
 
 pub fn is_animated(scene: &Scene) -> bool {
-    scene.lights.iter().any(|light| light.orbit.is_some()) || scene.objects.iter().any(moves)
+    let composite_moves = scene.composite.as_ref().is_some_and(|composite| {
+        composite.transition.is_some()
+            || matches!(&composite.second, SecondPicture::Scene { scene, .. } if is_animated(scene))
+    });
+    composite_moves
+        || scene.lights.iter().any(|light| light.orbit.is_some())
+        || scene.objects.iter().any(moves)
 }
 
 fn moves(object: &Object) -> bool {

@@ -1,18 +1,17 @@
-//! The event loop: it sleeps until there is something to draw.
+//! The system's window: its events become egui's input, and its frames come when they are due.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use egui::ViewportId;
-use winit::application::ApplicationHandler;
 use winit::dpi::{LogicalSize, PhysicalSize};
 use winit::event::WindowEvent;
-use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
-use winit::window::{Window, WindowId};
+use winit::event_loop::ActiveEventLoop;
+use winit::window::Window;
 
 use super::watch::Watch;
-use super::{Host, Session, Viewer};
+use super::{Host, Session, Viewer, panel};
 use crate::error::{Diagnostic, Error, Result};
 use crate::plan::Size;
 use crate::vulkan::{RendererOptions, Screen};
@@ -21,7 +20,7 @@ use crate::vulkan::{RendererOptions, Screen};
 const SETTLING_TIME: Duration = Duration::from_millis(80);
 
 pub struct WindowOptions {
-    /// In points, of which a dense display has fewer than it has pixels.
+    /// Of the picture, in points, of which a dense display has fewer than it has pixels.
     pub size: Size,
     pub renderer: RendererOptions,
     /// Leaves multisampling to the device.
@@ -31,141 +30,7 @@ pub struct WindowOptions {
     pub capture_first_frame: bool,
 }
 
-/// The paths that changed in a watched folder.
-struct Saved(Vec<PathBuf>);
-
-/// A connection to the window system. A process gets only one.
-pub struct Display(EventLoop<Saved>);
-
-impl Display {
-    pub fn connect() -> Result<Self> {
-        EventLoop::with_user_event()
-            .build()
-            .map(Self)
-            .map_err(|error| {
-                Error::Unavailable(format!(
-                    "there is no display to open a window on ({})",
-                    cause(&error)
-                ))
-            })
-    }
-
-    /// Shows the window until it is closed.
-    pub fn run(self, session: Session, options: &WindowOptions, host: &mut dyn Host) -> Result<()> {
-        let proxy = self.0.create_proxy();
-        let watch = Watch::new(move |paths| _ = proxy.send_event(Saved(paths)))
-            .inspect_err(|error| host.warn(&[not_watched(&session, error)]));
-        let mut program = Program {
-            options,
-            waiting: Some((session, host, watch.ok())),
-            open: None,
-            outcome: Ok(()),
-        };
-        let ended = self.0.run_app(&mut program);
-        program.outcome?;
-        ended.map_err(|error| {
-            Error::Unavailable(format!("the display was lost ({})", cause(&error)))
-        })
-    }
-}
-
-/// winit starts some messages with a place in its own source.
-fn cause(error: &impl ToString) -> String {
-    let text = error.to_string();
-    let after_place = text
-        .split_once(".rs:")
-        .and_then(|(_, rest)| rest.split_once(": "));
-    after_place
-        .map_or(&*text, |(_, cause)| cause)
-        .trim_end_matches('.')
-        .to_owned()
-}
-
-fn not_watched(session: &Session, error: &notify::Error) -> Diagnostic {
-    Diagnostic::new(
-        session.name(),
-        format!("will not reload when it is saved, but F5 reloads it: {error}"),
-    )
-}
-
-struct Program<'a> {
-    options: &'a WindowOptions,
-    /// A window can be made only once the loop runs.
-    waiting: Option<(Session, &'a mut dyn Host, Option<Watch>)>,
-    open: Option<Open<'a>>,
-    outcome: Result<()>,
-}
-
-impl Program<'_> {
-    fn end(&mut self, events: &ActiveEventLoop, outcome: Result<()>) {
-        let finished = self
-            .open
-            .take()
-            .map_or(Ok(()), |open| open.viewer.screen.finish());
-        self.outcome = outcome.and(finished);
-        events.exit();
-    }
-}
-
-impl ApplicationHandler<Saved> for Program<'_> {
-    fn resumed(&mut self, events: &ActiveEventLoop) {
-        if let Some((session, host, watch)) = self.waiting.take() {
-            match Open::new(events, self.options, session, host, watch) {
-                Ok(open) => self.open = Some(open),
-                Err(error) => self.end(events, Err(error)),
-            }
-        }
-    }
-
-    fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let Some(open) = &mut self.open else {
-            return;
-        };
-        match event {
-            WindowEvent::CloseRequested => self.end(events, Ok(())),
-            WindowEvent::Destroyed => {
-                let lost = Error::Unavailable(
-                    "the window's surface was lost: the window was destroyed".to_owned(),
-                );
-                self.end(events, Err(lost));
-            }
-            WindowEvent::RedrawRequested => match open.redraw() {
-                Ok(()) if !open.is_done() => {}
-                outcome => self.end(events, outcome),
-            },
-            other => open.hear(other),
-        }
-    }
-
-    fn user_event(&mut self, _: &ActiveEventLoop, Saved(paths): Saved) {
-        if let Some(open) = &mut self.open {
-            // A failed load does not say which files it would have gone on to read.
-            let is_broken = open.viewer.session.load_error.is_some();
-            if open
-                .watch
-                .as_ref()
-                .is_some_and(|watch| watch.concerns(&paths))
-            {
-                open.reload_at = Some(Instant::now() + SETTLING_TIME);
-            } else if is_broken {
-                open.reload_at
-                    .get_or_insert(Instant::now() + 4 * SETTLING_TIME);
-            }
-        }
-    }
-
-    fn about_to_wait(&mut self, events: &ActiveEventLoop) {
-        let wake_at = self.open.as_mut().and_then(Open::do_what_is_due);
-        events.set_control_flow(wake_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
-    }
-
-    fn exiting(&mut self, _: &ActiveEventLoop) {
-        // The surface must go before the connection to the window system does.
-        self.open = None;
-    }
-}
-
-struct Open<'a> {
+pub struct OpenWindow<'a> {
     viewer: Viewer<'a>,
     input: egui_winit::State,
     window: Arc<Window>,
@@ -184,17 +49,19 @@ struct Open<'a> {
     reload_at: Option<Instant>,
 }
 
-impl<'a> Open<'a> {
-    fn new(
+impl<'a> OpenWindow<'a> {
+    pub fn new(
         events: &ActiveEventLoop,
         options: &WindowOptions,
         session: Session,
         host: &'a mut dyn Host,
         watch: Option<Watch>,
     ) -> Result<Self> {
+        let wanted = egui::vec2(options.size.width as f32, options.size.height as f32);
+        let points = panel::window_size(wanted, room_on_display(events));
         let attributes = Window::default_attributes()
             .with_title("Stencil Lab")
-            .with_inner_size(LogicalSize::new(options.size.width, options.size.height));
+            .with_inner_size(LogicalSize::new(points.x, points.y));
         let window = events
             .create_window(attributes)
             .map(Arc::new)
@@ -238,7 +105,7 @@ impl<'a> Open<'a> {
         Ok(open)
     }
 
-    fn hear(&mut self, event: WindowEvent) {
+    pub fn hear(&mut self, event: WindowEvent) {
         let wants_frame = self.input.on_window_event(&self.window, &event).repaint;
         match event {
             WindowEvent::Resized(size) => self.size = size,
@@ -251,13 +118,32 @@ impl<'a> Open<'a> {
         }
     }
 
+    pub fn hear_of_saving(&mut self, paths: &[PathBuf]) {
+        // A failed load does not say which files it would have gone on to read.
+        let is_broken = self.viewer.session.load_error.is_some();
+        if self
+            .watch
+            .as_ref()
+            .is_some_and(|watch| watch.concerns(paths))
+        {
+            self.reload_at = Some(Instant::now() + SETTLING_TIME);
+        } else if is_broken {
+            self.reload_at
+                .get_or_insert(Instant::now() + 4 * SETTLING_TIME);
+        }
+    }
+
+    pub fn close(self) -> Result<()> {
+        self.viewer.screen.finish()
+    }
+
     fn redraw_in(&mut self, delay: Duration) {
         let wanted = (Instant::now() + delay).max(self.last_frame + self.shortest_frame);
         self.redraw_at = Some(self.redraw_at.map_or(wanted, |earlier| earlier.min(wanted)));
     }
 
     /// Returns when the next thing is due.
-    fn do_what_is_due(&mut self) -> Option<Instant> {
+    pub fn do_what_is_due(&mut self) -> Option<Instant> {
         let now = Instant::now();
         if self.reload_at.take_if(|due| *due <= now).is_some() {
             self.viewer.session.reload();
@@ -270,7 +156,7 @@ impl<'a> Open<'a> {
         self.redraw_at.into_iter().chain(self.reload_at).min()
     }
 
-    fn redraw(&mut self) -> Result<()> {
+    pub fn redraw(&mut self) -> Result<()> {
         let PhysicalSize { width, height } = self.size;
         self.redraw_at = None;
         // A run that counts its frames must end even if nobody looks at them.
@@ -299,7 +185,7 @@ impl<'a> Open<'a> {
         Ok(())
     }
 
-    fn is_done(&self) -> bool {
+    pub fn is_done(&self) -> bool {
         self.viewer.wishes.quit || self.frames_left == Some(0)
     }
 
@@ -334,4 +220,37 @@ impl<'a> Open<'a> {
             self.title = title;
         }
     }
+}
+
+/// winit starts some messages with a place in its own source.
+pub fn cause(error: &impl ToString) -> String {
+    let text = error.to_string();
+    let after_place = text
+        .split_once(".rs:")
+        .and_then(|(_, rest)| rest.split_once(": "));
+    after_place
+        .map_or(&*text, |(_, cause)| cause)
+        .trim_end_matches('.')
+        .to_owned()
+}
+
+/// In points, less a share for the system's bars and the window's frame.
+fn room_on_display(events: &ActiveEventLoop) -> egui::Vec2 {
+    let monitor = events
+        .primary_monitor()
+        .or_else(|| events.available_monitors().next());
+    // X11 stands a monitor of one pixel in for one that it knows nothing of.
+    monitor
+        .filter(|monitor| monitor.size().width > 1)
+        .map_or(egui::Vec2::INFINITY, |monitor| {
+            let size = monitor.size().to_logical(monitor.scale_factor());
+            egui::vec2(size.width, size.height) * 0.92
+        })
+}
+
+pub fn not_watched(session: &Session, error: &notify::Error) -> Diagnostic {
+    Diagnostic::new(
+        session.name(),
+        format!("will not reload when it is saved, but F5 reloads it: {error}"),
+    )
 }

@@ -1,10 +1,16 @@
 //! A window's surface, and what a device can do with it.
 
+use std::ffi::c_void;
+use std::num::NonZeroU32;
+use std::ptr::NonNull;
 use std::sync::Arc;
 
 use ash::khr::{surface, swapchain};
 use ash::vk;
-use winit::raw_window_handle::{HandleError, HasDisplayHandle, HasWindowHandle};
+use winit::raw_window_handle::{
+    HandleError, HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle,
+    XcbDisplayHandle, XcbWindowHandle,
+};
 use winit::window::Window;
 
 use super::adapter::Adapter;
@@ -28,6 +34,7 @@ impl Surface {
         };
         let display = window.display_handle().map_err(unusable)?.as_raw();
         let handle = window.window_handle().map_err(unusable)?.as_raw();
+        let (display, handle) = through_xcb(display, handle).unwrap_or((display, handle));
         let extensions = ash_window::enumerate_required_extensions(display)
             .during("finding the window system's extensions")?;
         let instance = Instance::new(validate, extensions)?;
@@ -126,6 +133,27 @@ impl Drop for Surface {
         // SAFETY: the swapchain owns its surface, and drops it last.
         unsafe { self.api.destroy_surface(self.raw, None) };
     }
+}
+
+/// The same window by XCB's handles, if these are Xlib's. SwiftShader knows only XCB, and beside a
+/// driver that knows both it crashes on an Xlib surface.
+fn through_xcb(
+    display: RawDisplayHandle,
+    window: RawWindowHandle,
+) -> Option<(RawDisplayHandle, RawWindowHandle)> {
+    type GetConnection = unsafe extern "C" fn(display: *mut c_void) -> *mut c_void;
+    let (RawDisplayHandle::Xlib(display), RawWindowHandle::Xlib(window)) = (display, window) else {
+        return None;
+    };
+    // SAFETY: winit has this library open already, and this is the function's signature. The
+    // connection belongs to the display, and lives as long.
+    let connection = unsafe {
+        let library = libloading::Library::new("libX11-xcb.so.1").ok()?;
+        library.get::<GetConnection>(b"XGetXCBConnection\0").ok()?(display.display?.as_ptr())
+    };
+    let display = XcbDisplayHandle::new(Some(NonNull::new(connection)?), display.screen);
+    let window = XcbWindowHandle::new(NonZeroU32::new(window.window.try_into().ok()?)?);
+    Some((display.into(), window.into()))
 }
 
 /// One family for both jobs where there is one.

@@ -14,3 +14,4 @@ mod shaderlab_fuzz;
 mod shaderlab_shared;
 mod shaderlab_stage;
 mod support;
+mod window;

@@ -23,6 +23,21 @@ use crate::scene::Demo;
 /// In a window smaller than this, in points, the picture has it all.
 const SMALLEST_WINDOW: egui::Vec2 = egui::vec2(480.0, 240.0);
 
+/// What the side panel, at first, and the bar take from the window, in points.
+const MARGINS: egui::Vec2 = egui::vec2(340.0, 66.0);
+
+/// A window for a picture of this size, or for one of its shape if the display has no room.
+pub fn window_size(picture: egui::Vec2, room: egui::Vec2) -> egui::Vec2 {
+    let whole = picture + MARGINS;
+    if whole.x < SMALLEST_WINDOW.x || whole.y < SMALLEST_WINDOW.y {
+        return picture;
+    }
+    let shrink = ((room.max(SMALLEST_WINDOW) - MARGINS) / picture)
+        .min_elem()
+        .min(1.0);
+    (picture * shrink + MARGINS).round()
+}
+
 /// What the user has asked for that the panel cannot do itself.
 #[derive(Default)]
 pub struct Wishes {
@@ -103,14 +118,14 @@ impl Panel {
             let frame = Frame::new().fill(PAPER).inner_margin(12);
             let side = egui::Panel::left("side")
                 .frame(frame)
-                .default_size(340.0)
+                .default_size(MARGINS.x)
                 .size_range(300.0..=room.x * 0.75);
             side.show(ui, |ui| self.side(ui, session, inspection));
             let frame = frame.inner_margin(egui::Margin::symmetric(12, 8));
             let bar = egui::Panel::bottom("bar")
                 .frame(frame)
                 .resizable(false)
-                .exact_size(66.0);
+                .exact_size(MARGINS.y);
             bar.show(ui, |ui| bar::show(ui, session, inspection));
         }
         egui::CentralPanel::no_frame().show(ui, |ui| self.picture(ui, session, inspection));

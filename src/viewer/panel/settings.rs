@@ -1,13 +1,17 @@
 //! The page that changes the scene. Nothing here is written to a file.
 
+use std::mem::discriminant;
 use std::sync::Arc;
 
 use egui::{Checkbox, CollapsingHeader, DragValue, Response, Ui};
-use glam::{Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::stencil;
-use super::theme::{choice, form, printable, row, slider};
-use crate::scene::{Emitter, Lens, Light, Material, Object, OpeningKind, Scene, Shadows};
+use super::theme::{choice, faint, form, printable, row, slider};
+use crate::scene::{
+    Emitter, Lens, Light, Material, Object, OpeningKind, Scene, Section, Shadows, Technique,
+    Transition, TransitionKind,
+};
 use crate::viewer::session::Session;
 
 /// A long list of objects is slow to lay out, and no help.
@@ -17,6 +21,7 @@ const SOFT_SAMPLES: u8 = 16;
 pub fn show(ui: &mut Ui, session: &mut Session) {
     let mut changed = false;
     let scene = &mut session.scene;
+    ui.spacing_mut().item_spacing.y = 4.0;
     form(ui, |ui| {
         let time = DragValue::new(&mut session.time)
             .speed(0.02)
@@ -67,12 +72,51 @@ fn general(ui: &mut Ui, scene: &mut Scene) -> bool {
             Checkbox::new(&mut scene.show_volumes, "Show volumes"),
         );
     }
+    if !scene.lights.is_empty() {
+        changed |= row(ui, "Path", choice("path", &mut scene.render_path));
+    }
+    for highlight in &mut scene.highlights {
+        changed |= row(ui, "Highlight", color(&mut highlight.color));
+    }
+    if let Some(held) = scene
+        .composite
+        .as_mut()
+        .and_then(|composite| composite.transition.as_mut())
+    {
+        changed |= transition(ui, held);
+    }
     changed
         | row(
             ui,
             "Clear stencil",
             DragValue::new(&mut scene.clear_stencil).speed(0.1),
         )
+}
+
+fn transition(ui: &mut Ui, transition: &mut Transition) -> bool {
+    let (before, kind) = (*transition, &mut transition.kind);
+    ui.label(faint("Transition"));
+    ui.horizontal(|ui| {
+        ui.spacing_mut().button_padding.x = 4.0;
+        for (name, option) in [
+            ("dissolve", TransitionKind::Dissolve { cell: 8.0 }),
+            ("fade", TransitionKind::Fade),
+            ("swipe", TransitionKind::Swipe { direction: Vec2::X }),
+            ("iris", TransitionKind::Iris),
+        ] {
+            let is_chosen = discriminant(kind) == discriminant(&option);
+            if ui.selectable_label(is_chosen, name).clicked() && !is_chosen {
+                *kind = option;
+            }
+        }
+    });
+    ui.end_row();
+    row(
+        ui,
+        "Duration",
+        slider(&mut transition.duration, 0.1..=20.0).suffix(" s"),
+    );
+    *transition != before
 }
 
 /// A heading with a fold for each item, or nothing if there is none. Says whether one was changed.
@@ -150,7 +194,17 @@ fn light(ui: &mut Ui, light: &mut Light) -> bool {
 }
 
 fn has_effects(object: &Object) -> bool {
-    object.outline.is_some() || object.opening.is_some()
+    object.outline.is_some()
+        || object.opening.is_some()
+        || object.silhouette.is_some()
+        || matches!(
+            object.technique,
+            Technique::Path(_)
+                | Technique::Section(Section {
+                    cap_color: Some(_),
+                    ..
+                })
+        )
 }
 
 fn effects(ui: &mut Ui, object: &mut Object) -> bool {
@@ -166,6 +220,22 @@ fn effects(ui: &mut Ui, object: &mut Object) -> bool {
             let mut shows_hidden = outline.hidden_color.is_some();
             if row(ui, "", Checkbox::new(&mut shows_hidden, "Through walls")) {
                 (outline.hidden_color, changed) = (shows_hidden.then_some(outline.color), true);
+            }
+        }
+        changed |= match &mut object.technique {
+            Technique::Path(rule) => row(ui, "Fill rule", choice("rule", rule)),
+            Technique::Section(Section {
+                cap_color: Some(cap),
+                ..
+            }) => row(ui, "Cap", color(cap)),
+            _ => false,
+        };
+        if let Some(silhouette) = &mut object.silhouette {
+            for (name, part) in [
+                ("In sight", &mut silhouette.color),
+                ("Hidden", &mut silhouette.hidden_color),
+            ] {
+                changed |= part.as_mut().is_some_and(|part| row(ui, name, color(part)));
             }
         }
         if let Some(opening) = &mut object.opening {
@@ -185,12 +255,11 @@ fn effects(ui: &mut Ui, object: &mut Object) -> bool {
 /// A named material changes for all its objects, and an object's own for that one alone.
 fn materials(ui: &mut Ui, scene: &mut Scene) -> bool {
     let mut seen = rustc_hash::FxHashSet::default();
-    // The stencil state of a mirror or portal belongs to the effect, and is changed in its steps.
-    let users = scene
-        .objects
-        .iter()
-        .enumerate()
-        .filter(|(_, object)| object.opening.is_none());
+    // The stencil state of what an effect draws belongs to the effect, and is changed in its steps.
+    let users =
+        scene.objects.iter().enumerate().filter(|(_, object)| {
+            object.opening.is_none() && object.technique == Technique::Material
+        });
     let (named, own): (Vec<_>, Vec<_>) =
         users.partition(|(_, object)| !object.material.name.is_empty());
     let named = named

@@ -1,6 +1,6 @@
 //! The page on the plan: every step with its GPU time, and the chosen step's state.
 
-use egui::{Align2, FontId, Rect, RichText, ScrollArea, Sense, Ui, vec2};
+use egui::{Align2, FontId, RichText, ScrollArea, Sense, Ui, vec2};
 
 use super::stencil;
 use super::theme::{ACCENT, CHOSEN, FAINT, INK, WARNING, WELL, faint};
@@ -54,7 +54,7 @@ fn list(ui: &mut Ui, inspection: &Inspection, listed: &mut Option<usize>) -> Opt
     let chosen = rows
         .iter()
         .position(|row| row.group.is_none() && row.last + 1 == number);
-    let height = (ui.available_height() - 250.0).max(6.0 * ROW_HEIGHT);
+    let height = (ui.available_height() - 290.0).max(7.0 * ROW_HEIGHT);
     let mut area = ScrollArea::vertical()
         .id_salt("list")
         .max_height(height)
@@ -165,8 +165,8 @@ fn show_row(
     );
     if let Some((time, whole)) = row.milliseconds.zip(inspection.times.as_ref()) {
         let share = (time / whole.frame.max(f64::MIN_POSITIVE)).min(1.0) as f32;
-        let bar: Rect = time_place.with_min_x(time_place.right() - time_place.width() * share);
-        painter.rect_filled(bar.shrink2(vec2(0.0, 2.0)), 1, ACCENT.gamma_multiply(0.25));
+        let bar = time_place.with_min_x(time_place.right() - time_place.width() * share);
+        painter.rect_filled(bar.with_min_y(bar.bottom() - 2.0), 0, ACCENT);
         painter.text(
             time_place.right_center(),
             Align2::RIGHT_CENTER,

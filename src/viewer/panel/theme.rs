@@ -23,6 +23,8 @@ pub fn context() -> egui::Context {
     context.set_fonts(fonts());
     context.set_theme(egui::Theme::Dark);
     context.global_style_mut(style);
+    // On a slow driver, a frame or two may pass between a press and its release.
+    context.options_mut(|options| options.input_options.max_click_duration = f64::INFINITY);
     context
 }
 
@@ -51,6 +53,8 @@ fn style(style: &mut egui::Style) {
         (TextStyle::Small, FontId::proportional(12.0)),
         (TextStyle::Monospace, FontId::monospace(11.5)),
     ]);
+    // Each frame of an animation may have to wait for a slow scene.
+    style.animation_time = 0.0;
     style.interaction.selectable_labels = false;
     style.spacing.item_spacing = vec2(6.0, 6.0);
     style.spacing.button_padding = vec2(8.0, 3.0);
@@ -94,7 +98,7 @@ pub fn faint(text: impl Into<String>) -> RichText {
 
 /// Rows of a name and its control.
 pub fn form(ui: &mut Ui, rows: impl FnOnce(&mut Ui)) {
-    egui::Grid::new("form").min_col_width(76.0).show(ui, rows);
+    egui::Grid::new("form").min_col_width(84.0).show(ui, rows);
 }
 
 /// One row of a [`form`]. Says whether the user changed it.

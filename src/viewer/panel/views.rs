@@ -49,8 +49,8 @@ fn legend(ui: &mut Ui, values: &[(u8, u64)]) {
             let (painter, left) = (ui.painter(), place.left_center());
             swatch(painter, left + vec2(6.0, 0.0), value);
             let share = match pixels * 100 / total {
-                0 => "<1%".to_owned(),
-                percent => format!("{percent}%"),
+                0 => "(<1%)".to_owned(),
+                percent => format!("({percent}%)"),
             };
             let (align, font) = (egui::Align2::LEFT_CENTER, egui::FontId::proportional);
             let number = painter.text(left + vec2(17.0, 0.0), align, value, font(13.0), INK);
