@@ -8,7 +8,7 @@ use crate::effects::painter::{Item, Painter, Role};
 use crate::error::Result;
 use crate::plan::{Lighting, Program};
 use crate::scene::{ShadowMethod, Shadows};
-use crate::state::{Blend, Compare, Stencil};
+use crate::state::{Blend, Compare, Stencil, StencilOp};
 
 /// The method redraws surfaces, which only plain opaque ones allow, and knows only hard shadows.
 /// Other scenes get its volumes with the shadow mask.
@@ -38,10 +38,12 @@ pub fn draw(painter: &mut Painter<'_>, items: &[Item]) -> Result<()> {
             if light.source.shadows == Shadows::Volume {
                 volumes::count(painter, light, 0, &receivers.solids, bounds, scissor)?;
             }
-            for item in items.iter().filter(|item| takes_shadows(item)) {
+            // Of surfaces at one depth, such as a duplicated triangle, only the last drawn may add.
+            for item in items.iter().rev().filter(|item| takes_shadows(item)) {
                 let mut item = lit_by(item, Lighting::Only(light.index));
                 if let Some(draw) = item.draw_mut() {
-                    draw.state.stencil = Stencil::test(Compare::Equal, 0, u8::MAX);
+                    draw.state.stencil = Stencil::test(Compare::Equal, 0, u8::MAX)
+                        .then(StencilOp::IncrWrap, u8::MAX);
                     (draw.state.ztest, draw.state.zwrite, draw.state.blend) =
                         (Compare::Equal, false, Some(Blend::ADD));
                 }
