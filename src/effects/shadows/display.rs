@@ -29,8 +29,7 @@ pub fn show_volumes(painter: &mut Painter<'_>) -> Result<()> {
                 } else {
                     Sides::Both
                 };
-                let far_end =
-                    extrusion::far_end(position, caster.bounds, stage.bounds, orthographic);
+                let far_end = extrusion::far_end(position, caster, stage.bounds, orthographic);
                 Volume::new(
                     painter,
                     caster,

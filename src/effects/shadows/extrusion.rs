@@ -185,7 +185,8 @@ pub fn onto_plane(plane: Vec4, light: Vec4) -> Mat4 {
 /// Takes a caster's points along the light's rays to just outside `reach`, or failing that to infinity.
 ///
 /// A volume that stops under the floor covers far fewer pixels than one that goes on for ever.
-pub fn far_end(light: Vec4, caster: Bounds, reach: Bounds, orthographic: bool) -> Mat4 {
+pub fn far_end(light: Vec4, placed: &Placed<'_>, reach: Bounds, orthographic: bool) -> Mat4 {
+    let caster = placed.bounds;
     let reach = reach.union(caster);
     // Well clear of the floor, for the depth buffer to tell the two apart.
     let outer = reach.grown(0.05 * caster.radius() + 0.002 * reach.radius());
@@ -210,8 +211,30 @@ pub fn far_end(light: Vec4, caster: Bounds, reach: Bounds, orthographic: bool) -
     let mut to_infinity = onto_plane(Vec4::W, light);
     if orthographic {
         // Such a camera cannot see infinity, so the caster is enlarged about the light instead.
+        // No more than is needed: rasterisers lose triangles that reach far beyond the screen.
         let farthest = light.truncate().distance(outer.center()) + outer.radius();
-        to_infinity.w_axis += light * (caster.distance_to(light.truncate()) / farthest).max(1e-4);
+        to_infinity.w_axis += light * (clearance(placed, light.truncate()) / farthest).max(1e-4);
     }
     to_infinity
+}
+
+/// A distance from a point within which the mesh has no triangle.
+fn clearance(placed: &Placed<'_>, point: Vec3) -> f32 {
+    let topology = placed.object.mesh.topology();
+    let to_triangle = |&triangle: &[u32; 3]| {
+        let [a, b, c] = topology
+            .corners(triangle)
+            .map(|corner| placed.model.transform_point3(corner));
+        let to_plane = (b - a)
+            .cross(c - a)
+            .normalize_or_zero()
+            .dot(point - a)
+            .abs();
+        to_plane.max(Bounds::around([a, b, c]).distance_to(point))
+    };
+    topology
+        .triangles
+        .iter()
+        .map(to_triangle)
+        .fold(f32::MAX, f32::min)
 }

@@ -174,12 +174,8 @@ impl<'a> Volume<'a> {
         reach: Bounds,
         counting: Counting,
     ) -> Option<Self> {
-        let far_end = extrusion::far_end(
-            light,
-            caster.bounds,
-            reach,
-            painter.sight.view.is_orthographic(),
-        );
+        let far_end =
+            extrusion::far_end(light, caster, reach, painter.sight.view.is_orthographic());
         Self::new(
             painter,
             caster,
@@ -231,7 +227,7 @@ fn choose<'a>(
                 ..Parts::closed(caster, light)
             };
             let far_end = match orthographic {
-                true => extrusion::far_end(light, caster.bounds, receivers, orthographic),
+                true => extrusion::far_end(light, caster, receivers, orthographic),
                 false => extrusion::onto_plane(Vec4::W, light),
             };
             Volume::new(painter, caster, parts, far_end, Counting::FaceByFace)
@@ -260,12 +256,8 @@ fn choose<'a>(
                     ..Parts::closed(caster, light)
                 }
             };
-            let far_end = extrusion::far_end(
-                light,
-                caster.bounds,
-                receivers.union(near_plane),
-                orthographic,
-            );
+            let far_end =
+                extrusion::far_end(light, caster, receivers.union(near_plane), orthographic);
             Volume::new(painter, caster, parts, far_end, Counting::DepthPass)
         }
     }
