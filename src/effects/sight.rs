@@ -181,9 +181,10 @@ impl Sight {
 
     /// Tells whether any of a box may be seen.
     pub fn visibility_test(&self) -> impl Fn(Bounds) -> bool + use<> {
-        let planes = self.planes(1.0);
+        // The near plane is left out, because a pass that clamps depth draws what is nearer.
+        let [left, right, top, bottom, _, clip] = self.planes(1.0);
         move |bounds| {
-            planes
+            [left, right, top, bottom, clip]
                 .iter()
                 .all(|&plane| plane_span(plane, bounds)[1] >= 0.0)
         }
