@@ -1,6 +1,6 @@
 //! The backend as a whole: every driver, multisampling, and a clean end.
 
-use crate::support::{Gpu, Picture, byte, plan};
+use crate::support::{Gpu, Picture, binary, byte, plan};
 
 const SQUARE: &str = "
 background = [0.2, 0.4, 0.6]
@@ -37,5 +37,26 @@ fn the_top_left_pixel_comes_first() {
         let picture = gpu.draw(SQUARE, [2, 2]);
         assert_eq!(picture.frame.stencil(), [9, 0, 0, 0]);
         assert_eq!(picture.count([255, 0, 0]), 1);
+    }
+}
+
+#[test]
+fn the_binary_draws_what_the_library_draws() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("square.toml"), SQUARE).unwrap();
+    for gpu in Gpu::DRIVERS.map(Gpu::msaa) {
+        let mut command = binary();
+        command.args(["render", "square.toml", "--size=9x9", "-o", "square.png"]);
+        let output = command
+            .args(gpu.arguments())
+            .current_dir(&folder)
+            .output()
+            .unwrap();
+        assert!(output.status.success(), "{output:?}");
+        let saved = image::open(folder.path().join("square.png"))
+            .unwrap()
+            .to_rgb8();
+        gpu.draw(SQUARE, [9, 9])
+            .assert_matches("binary", 0, 0.0, |x, y| Some(saved[(x, y)].0));
     }
 }

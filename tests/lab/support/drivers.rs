@@ -52,6 +52,10 @@ impl Gpu {
         Self { samples: 4, ..self }
     }
 
+    pub fn is_multisampled(self) -> bool {
+        self.samples > 1
+    }
+
     /// A renderer of the caller's own, to be ended with `finish`.
     pub fn open(self) -> Renderer {
         let mut options = RendererOptions::default();

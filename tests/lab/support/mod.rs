@@ -1,13 +1,16 @@
 //! What the tests share: the drivers, validated rendering, the built binary, and pictures to compare.
 
+mod board;
 mod drivers;
 mod picture;
+pub mod raycast;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use stencil_lab::{Plan, Scene, Size};
 
+pub use board::Board;
 pub use drivers::Gpu;
 pub use picture::Picture;
 
@@ -46,4 +49,11 @@ pub fn shared(path: &str) -> PathBuf {
 /// The byte that a display value becomes.
 pub fn byte(value: f64) -> u8 {
     (255.0 * value.clamp(0.0, 1.0)).round() as u8
+}
+
+/// A place under `target/tmp`, in a folder that exists.
+fn output_path(folder: &str, name: &str) -> PathBuf {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(folder);
+    std::fs::create_dir_all(&folder).unwrap();
+    folder.join(name.replace(|c: char| !c.is_ascii_alphanumeric(), "-"))
 }

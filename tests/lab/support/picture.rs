@@ -1,11 +1,10 @@
 //! A rendered frame, read by pixel and compared with what it should be.
 
-use std::path::{Path, PathBuf};
-
+use glam::{DVec2, dvec2};
 use image::{Rgb, RgbImage};
 use stencil_lab::Frame;
 
-use super::Gpu;
+use super::{Gpu, output_path};
 
 /// A frame, and what drew it. Pixel 0,0 is the top left.
 #[derive(Debug)]
@@ -74,7 +73,7 @@ impl Picture {
             let (got, wanted) = (self.rgb(x, y), expected(x, y));
             let verdict = match wanted {
                 None => [0, 0, 96],
-                Some(wanted) if (0..3).all(|c| got[c].abs_diff(wanted[c]) <= tolerance) => [0; 3],
+                Some(wanted) if is_close(got, wanted, tolerance) => [0; 3],
                 Some(wanted) => {
                     wrong.push((x, y, got, wanted));
                     [255, 0, 0]
@@ -90,12 +89,49 @@ impl Picture {
         assert!(judged > 0, "{name}: no pixel was judged");
         if wrong.len() as f64 > allowed * judged as f64 {
             let (x, y, got, wanted) = wrong[0];
-            let path = save(&sheet, &format!("{name}-{}", self.gpu));
+            let path =
+                output_path("failures", &format!("{name}-{}", self.gpu)).with_extension("png");
+            sheet.save(&path).unwrap();
             panic!(
                 "{summary} pixels differ. The first, at {x},{y}, is {got:?} and not {wanted:?}. See {}",
                 path.display()
             );
         }
+    }
+
+    /// What a pixel should be, given `wanted` at its centre and `color` at any point of the picture.
+    ///
+    /// A rasteriser snaps corners to a sixteenth of a pixel, so the pixel may show what lies that
+    /// near its centre, such as the next facet. With multisampling it may be any mix of what it holds.
+    pub fn snapped(
+        &self,
+        x: u32,
+        y: u32,
+        tolerance: u8,
+        wanted: [u8; 3],
+        color: impl Fn(DVec2) -> [u8; 3],
+    ) -> [u8; 3] {
+        let got = self.rgb(x, y);
+        if is_close(got, wanted, tolerance) {
+            return wanted;
+        }
+        let center = dvec2(x.into(), y.into()) + 0.5;
+        let around = |reach: f64| {
+            let offset = move |cell: u8| dvec2((cell % 9).into(), (cell / 9).into()) / 4.0 - 1.0;
+            (0..81)
+                .map(move |cell| center + offset(cell) * reach)
+                .map(&color)
+        };
+        if !self.gpu.is_multisampled() {
+            return around(1.0 / 16.0)
+                .find(|&near| is_close(got, near, tolerance))
+                .unwrap_or(wanted);
+        }
+        let held: Vec<_> = around(0.5).collect();
+        [0, 1, 2].map(|channel| {
+            let values = || held.iter().map(|color| color[channel]);
+            got[channel].clamp(values().min().unwrap(), values().max().unwrap())
+        })
     }
 
     fn index(&self, x: u32, y: u32) -> usize {
@@ -104,11 +140,6 @@ impl Picture {
     }
 }
 
-fn save(image: &RgbImage, name: &str) -> PathBuf {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("failures");
-    std::fs::create_dir_all(&folder).unwrap();
-    let name = name.replace(|c: char| !c.is_ascii_alphanumeric(), "-");
-    let path = folder.join(name + ".png");
-    image.save(&path).unwrap();
-    path
+fn is_close(a: [u8; 3], b: [u8; 3], tolerance: u8) -> bool {
+    (0..3).all(|channel| a[channel].abs_diff(b[channel]) <= tolerance)
 }
