@@ -8,7 +8,7 @@ use super::device::Device;
 use super::owned::Owned;
 use super::pipeline::Attributes;
 use crate::error::Result;
-use crate::plan::{Draw, Geometry, Lighting, Plan, Program, Surface};
+use crate::plan::{Draw, Geometry, Lighting, Plan, Program, Surface, View};
 
 /// The SPIR-V that `build.rs` made of a file in `shaders/`.
 macro_rules! spirv {
@@ -153,6 +153,10 @@ impl BuiltinProgram {
         let mut switches = Switches::default();
         let fragment = match &draw.program {
             _ if vertex == VertexShader::Stroke => Some(FragmentShader::Stroke),
+            // SwiftShader ignores clip distances unless there is a fragment shader.
+            Program::Nothing if plan.view(draw.view).clip_planes != [View::NO_CLIP; 2] => {
+                Some(FragmentShader::Flat)
+            }
             Program::Nothing | Program::Shader(_) => None,
             Program::Flat(_) => Some(FragmentShader::Flat),
             Program::Surface(surface) => {
