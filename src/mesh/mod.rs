@@ -2,6 +2,7 @@
 
 mod bounds;
 mod cut;
+mod folds;
 mod obj;
 mod shapes;
 mod tangents;

@@ -10,6 +10,7 @@ use glam::{Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
 use super::Mesh;
+use super::folds::has_inverted_fold;
 
 #[derive(Debug)]
 pub struct Topology {
@@ -19,7 +20,7 @@ pub struct Topology {
     pub triangles: Vec<[u32; 3]>,
     /// Whether every edge is run along equally often in both directions.
     pub closed: bool,
-    /// Whether it is closed, and each connected piece encloses a positive volume.
+    /// Whether it is closed, each connected piece encloses a positive volume, and no fold is inside out.
     pub solid: bool,
     pub(super) plane: Option<Vec4>,
     convex: OnceLock<bool>,
@@ -84,7 +85,9 @@ impl Topology {
             .irregular
             .chunk_by(|a, b| a.ends == b.ends)
             .all(balanced);
-        topology.solid = topology.closed && topology.faces_outward();
+        topology.solid = topology.closed
+            && topology.faces_outward()
+            && !has_inverted_fold(&topology, mesh.bounds);
         topology
     }
 

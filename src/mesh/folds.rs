@@ -1,0 +1,62 @@
+//! Finds where a closed mesh has passed through itself and turned inside out.
+//!
+//! A line through a sound solid never leaves it more often than it has entered. A grid of lines
+//! along one axis tries that, and finds any fold that is wider than the grid's cells.
+
+use glam::{DVec2, DVec3, Vec3Swizzles};
+
+use super::{Bounds, Topology};
+
+pub fn has_inverted_fold(topology: &Topology, bounds: Bounds) -> bool {
+    // Several lines to a triangle.
+    let side = (4 * topology.triangles.len().isqrt()).min(512) as f64;
+    // The odd offset keeps the lines off the edges of regular meshes.
+    let offset = DVec3::new(0.414_213, 0.732_051, 0.0);
+    let scale = side / bounds.size().as_dvec3().max(DVec3::splat(1e-30));
+    let mut crossings = Vec::new();
+    for &triangle in &topology.triangles {
+        let corners = topology.corners(triangle);
+        cross_lines(
+            corners.map(|corner| (corner - bounds.min).as_dvec3() * scale + offset),
+            &mut crossings,
+        );
+    }
+    crossings.sort_unstable_by(|a, b| a.line.cmp(&b.line).then(a.depth.total_cmp(&b.depth)));
+    // Each line ends outside, so one running count serves them all.
+    let mut inside = 0;
+    crossings.iter().any(|crossing| {
+        inside += if crossing.enters { 1 } else { -1 };
+        inside < 0
+    })
+}
+
+struct Crossing {
+    line: [u16; 2],
+    depth: f32,
+    enters: bool,
+}
+
+/// Notes where the lines along Z through whole X and Y meet a triangle.
+fn cross_lines([a, b, c]: [DVec3; 3], crossings: &mut Vec<Crossing>) {
+    let (low, high) = (a.min(b).min(c).ceil(), a.max(b).max(c));
+    for y in low.y as u16..=high.y as u16 {
+        for x in low.x as u16..=high.x as u16 {
+            let line = DVec2::new(x.into(), y.into());
+            let weights = DVec3::from(
+                [[b, c], [c, a], [a, b]]
+                    .map(|[from, to]| (from.xy() - line).perp_dot(to.xy() - line)),
+            );
+            let enters = weights.max_element() < 0.0;
+            if enters || weights.min_element() > 0.0 {
+                let depth = weights.dot(DVec3::new(a.z, b.z, c.z)) / weights.element_sum();
+                // Where two faces coincide, the line enters first.
+                let depth = depth as f32 - if enters { 0.01 } else { 0.0 };
+                crossings.push(Crossing {
+                    line: [x, y],
+                    depth,
+                    enters,
+                });
+            }
+        }
+    }
+}
