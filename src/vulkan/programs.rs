@@ -43,6 +43,7 @@ shaders!(VertexShader {
 });
 
 shaders!(FragmentShader {
+    Empty = "empty.frag",
     Flat = "flat.frag",
     Threshold = "threshold.frag",
     Surface = "surface.frag" or "surface.frag.ms",
@@ -155,7 +156,7 @@ impl BuiltinProgram {
             _ if vertex == VertexShader::Stroke => Some(FragmentShader::Stroke),
             // SwiftShader ignores clip distances unless there is a fragment shader.
             Program::Nothing if plan.view(draw.view).clip_planes != [View::NO_CLIP; 2] => {
-                Some(FragmentShader::Flat)
+                Some(FragmentShader::Empty)
             }
             Program::Nothing | Program::Shader(_) => None,
             Program::Flat(_) => Some(FragmentShader::Flat),
