@@ -2,18 +2,51 @@
 
 use std::cell::RefCell;
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use glam::{Mat4, Vec3, Vec4};
 use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use rustc_hash::FxHashMap;
 
 use crate::effects::painter::Painter;
 use crate::effects::stage::{Placed, plane_span};
 use crate::error::Result;
-use crate::mesh::{Bounds, Sides, Topology};
+use crate::mesh::{Bounds, Sides};
 
 /// A gigabyte of indices.
 const MOST_INDICES: usize = 1 << 28;
+
+/// Below this many triangles, waking other threads costs more than it saves.
+const FEWEST_FOR_THREADS: usize = 20_000;
+
+/// `None` where threads cannot start, as under a tight memory cap.
+static THREADS: LazyLock<Option<ThreadPool>> =
+    LazyLock::new(|| ThreadPoolBuilder::new().build().ok());
+
+/// A homogeneous position that can be a key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Point([u32; 4]);
+
+impl From<Vec4> for Point {
+    fn from(point: Vec4) -> Self {
+        Self(point.to_array().map(f32::to_bits))
+    }
+}
+
+impl Point {
+    fn seen_by(self, placed: &Placed<'_>) -> Vec4 {
+        placed.to_local(Vec4::from(self.0.map(f32::from_bits)))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum NearCap {
+    None,
+    Whole,
+    /// The triangles that a camera there culls.
+    FacingAwayFrom(Point),
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FarCap {
@@ -28,11 +61,10 @@ pub enum FarCap {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Parts {
     pub object: usize,
-    /// The bits of the light's homogeneous position.
-    pub light: [u32; 4],
+    pub light: Point,
     /// The triangles that block light.
     pub sides: Sides,
-    pub near_cap: bool,
+    pub near_cap: NearCap,
     pub far_cap: FarCap,
 }
 
@@ -41,9 +73,9 @@ impl Parts {
     pub fn open(placed: &Placed<'_>, light: Vec4, sides: Sides) -> Self {
         Self {
             object: placed.index,
-            light: light.to_array().map(f32::to_bits),
+            light: light.into(),
             sides,
-            near_cap: false,
+            near_cap: NearCap::None,
             far_cap: FarCap::None,
         }
     }
@@ -63,7 +95,7 @@ impl Parts {
             FarCap::Triangles
         };
         Self {
-            near_cap: true,
+            near_cap: NearCap::Whole,
             far_cap,
             ..Self::open(placed, light, sides)
         }
@@ -90,17 +122,18 @@ pub fn build(painter: &mut Painter<'_>, wanted: &[Parts]) -> Result<Vec<Triangle
         .collect();
     // In batches, so that too large a scene is refused before it fills the memory.
     for batch in missing.chunks(256) {
-        let built: Vec<_> = batch
-            .par_iter()
-            .map(|parts| {
-                let placed = &objects[parts.object];
-                triangles(
-                    placed.object.mesh.topology(),
-                    placed.to_local(Vec4::from(parts.light.map(f32::from_bits))),
-                    parts,
-                )
-            })
-            .collect();
+        let make = |parts: &&Parts| triangles(&objects[parts.object], parts);
+        let work: usize = batch
+            .iter()
+            .map(|parts| objects[parts.object].object.mesh.indices.len() / 3)
+            .sum();
+        let built: Vec<_> = match (batch.len() > 1 && work >= FEWEST_FOR_THREADS)
+            .then(|| THREADS.as_ref())
+            .flatten()
+        {
+            Some(threads) => threads.install(|| batch.par_iter().map(make).collect()),
+            None => batch.iter().map(make).collect(),
+        };
         for (&&parts, lists) in batch.iter().zip(built) {
             let indices = &mut painter.plan.indices;
             if indices.len() + lists[0].len() + lists[1].len() > MOST_INDICES {
@@ -128,12 +161,13 @@ pub fn build(painter: &mut Painter<'_>, wanted: &[Parts]) -> Result<Vec<Triangle
 }
 
 /// The sides with the far cap, and the near cap.
-fn triangles(topology: &Topology, light: Vec4, parts: &Parts) -> [Vec<u32>; 2] {
+fn triangles(placed: &Placed<'_>, parts: &Parts) -> [Vec<u32>; 2] {
     let (near, far) = (
         |position: u32| position * 2,
         |position: u32| position * 2 + 1,
     );
-    let silhouette = topology.silhouette(light, parts.sides);
+    let topology = placed.object.mesh.topology();
+    let silhouette = topology.silhouette(parts.light.seen_by(placed), parts.sides);
     let mut body = Vec::with_capacity(silhouette.edges.len() * 9);
     let hub = silhouette.edges.first().map_or(0, |([from, _], _)| *from);
     for &([from, to], multiplicity) in &silhouette.edges {
@@ -153,11 +187,21 @@ fn triangles(topology: &Topology, light: Vec4, parts: &Parts) -> [Vec<u32>; 2] {
     }
 
     let mut cap = Vec::new();
-    if parts.near_cap || parts.far_cap == FarCap::Triangles {
-        for (&[a, b, c], &faces_light) in topology.triangles.iter().zip(&silhouette.facing) {
+    if parts.near_cap != NearCap::None || parts.far_cap == FarCap::Triangles {
+        cap.reserve(topology.triangles.len() * 3);
+        let uncapped = match parts.near_cap {
+            NearCap::FacingAwayFrom(eye) => topology.facing(eye.seen_by(placed)),
+            whole_or_none => vec![whole_or_none == NearCap::None; topology.triangles.len()],
+        };
+        for ((&[a, b, c], &faces_light), uncapped) in topology
+            .triangles
+            .iter()
+            .zip(&silhouette.facing)
+            .zip(uncapped)
+        {
             if faces_light || parts.sides == Sides::Both {
                 let [b, c] = if faces_light { [b, c] } else { [c, b] };
-                if parts.near_cap {
+                if !uncapped {
                     cap.extend([a, b, c].map(near));
                 }
                 if parts.far_cap == FarCap::Triangles {

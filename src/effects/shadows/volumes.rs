@@ -6,15 +6,15 @@
 //! - **Depth fail** counts the faces behind the surface: +1 for a back face, -1 for a front face. It
 //!   needs both caps, and is right wherever the camera is.
 //! - **Depth pass** counts the faces before the surface: +1 for a front face, -1 for a back face. It is
-//!   right if the volume does not touch the near plane. It needs no far cap, and no near cap if the
-//!   caster is in the depth buffer, where it hides its own cap.
+//!   right if the volume does not touch the near plane. It needs no far cap, and no near cap on
+//!   the triangles that are in the depth buffer.
 //!
 //! Both give a caster the same count, so each caster takes its own method. Counts wrap, and so the
 //! order of faces does not matter. Depth is not written.
 
 use glam::{Mat4, Vec3, Vec4};
 
-use super::extrusion::{self, FarCap, Parts, Triangles};
+use super::extrusion::{self, FarCap, NearCap, Parts, Triangles};
 use crate::effects::painter::Painter;
 use crate::effects::stage::{Placed, PlacedLight, plane_span};
 use crate::error::Result;
@@ -239,23 +239,7 @@ fn choose<'a>(
             Volume::closed(painter, caster, light, receivers, Counting::SeededDepthPass)
         }
         (ShadowMethod::DepthPass | ShadowMethod::Auto, false) => {
-            let parts = if hides_its_cap(painter, caster, solid) {
-                // No ray to a surface crosses the mesh, and a closed one's sides all come in pairs.
-                Parts::open(
-                    caster,
-                    light,
-                    if caster.object.mesh.topology().closed {
-                        Sides::Front
-                    } else {
-                        Sides::Both
-                    },
-                )
-            } else {
-                Parts {
-                    far_cap: FarCap::None,
-                    ..Parts::closed(caster, light)
-                }
-            };
+            let parts = parts_before_surfaces(painter, caster, light, solid);
             let far_end =
                 extrusion::far_end(light, caster, receivers.union(near_plane), orthographic);
             Volume::new(painter, caster, parts, far_end, Counting::DepthPass)
@@ -280,18 +264,34 @@ fn may_shade(caster: Bounds, target: Bounds, light: Vec4) -> bool {
         || first.min(second).max_element().max(0.0) <= first.max(second).min_element().min(end)
 }
 
-/// Whether every ray from the camera that meets the caster has ended there or before.
-fn hides_its_cap(painter: &Painter<'_>, caster: &Placed<'_>, solid: Option<Cull>) -> bool {
-    let sight = &painter.sight;
+/// The parts of a volume that a ray from the camera may cross before it ends. It ends on any of the
+/// caster's triangles that is in the depth buffer, so those need no cap.
+fn parts_before_surfaces(
+    painter: &Painter<'_>,
+    caster: &Placed<'_>,
+    light: Vec4,
+    solid: Option<Cull>,
+) -> Parts {
+    let (sight, topology) = (&painter.sight, caster.object.mesh.topology());
     let uncut = [sight.near_plane(), sight.view.clip_planes[0]]
         .iter()
         .all(|&plane| plane_span(plane, caster.bounds)[0] > 0.0);
-    uncut
-        && match solid {
-            Some(Cull::Off) => true,
-            Some(Cull::Back) => caster.object.mesh.topology().solid,
-            Some(Cull::Front) | None => false,
-        }
+    let near_cap = match solid.filter(|_| uncut) {
+        Some(Cull::Off) => NearCap::None,
+        // A solid's back faces are all behind its front faces.
+        Some(Cull::Back) if topology.solid => NearCap::None,
+        Some(Cull::Back) => NearCap::FacingAwayFrom(sight.view.eye.into()),
+        Some(Cull::Front) | None => NearCap::Whole,
+    };
+    if near_cap == NearCap::None && topology.closed {
+        // Its sides all come in pairs, and with no cap to match, one of each pair will do.
+        return Parts::open(caster, light, Sides::Front);
+    }
+    Parts {
+        near_cap,
+        far_cap: FarCap::None,
+        ..Parts::closed(caster, light)
+    }
 }
 
 /// Applies an operation for each face where the depth test fails, or else where it passes.
