@@ -100,7 +100,7 @@ fn never_passes(state: &RenderState) -> Option<String> {
         .any(|face| face.comp != Compare::Never || face.fail != StencilOp::Keep);
     let face = state
         .drawn_faces()
-        .find(|&face| !can_pass(state, face) && !(face.comp == Compare::Never && meant))?;
+        .find(|&face| !(can_pass(state, face) || face.comp == Compare::Never && meant))?;
     Some(match face.comp {
         Compare::Never => "the stencil test can never pass: comp is never, and fail is keep, so the pass does nothing".to_owned(),
         comp => format!(
