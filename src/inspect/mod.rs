@@ -8,7 +8,6 @@ mod lints;
 mod sheet;
 mod views;
 
-pub use explanation::Explanation;
 pub use history::explain;
 pub use legend::{draw_legend, legend};
 pub use lints::{mistakes_between, mistakes_in};
