@@ -9,13 +9,26 @@ use std::cmp::Reverse;
 
 use crate::mesh::Bounds;
 use crate::scene::Solid;
-use crate::state::Face;
+use crate::state::{Cull, Face};
 
 /// Where a point is tested, as the camera sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Probe {
     Behind,
     InFront,
+    /// Behind the point, but never beyond the object's back. See [`super::flush`].
+    BehindOrThrough,
+}
+
+impl Probe {
+    /// The draws that count an object's faces: what each culls, and which way it moves them in depth.
+    pub fn counts(self) -> &'static [(Cull, f32)] {
+        match self {
+            Self::Behind => &[(Cull::Off, -1.0)],
+            Self::InFront => &[(Cull::Off, 1.0)],
+            Self::BehindOrThrough => &[(Cull::Back, -1.0), (Cull::Front, 0.0)],
+        }
+    }
 }
 
 /// `Known` stands only at the top, and `Any` has at least two options.
@@ -34,6 +47,7 @@ pub struct Points<'a> {
     pub face: Face,
     /// They are outside every object for which this is false.
     pub may_be_in: &'a dyn Fn(usize) -> bool,
+    pub may_share_edge: &'a dyn Fn(usize) -> bool,
 }
 
 impl Points<'_> {
@@ -61,29 +75,36 @@ impl Points<'_> {
                 .enumerate()
                 .filter(|&(other, _)| other != position);
             let obstacles = others.map(|(_, &(other, inside))| match needs_all {
-                true => self.are_in(other, !inside, Probe::Behind),
-                false => self.are_in(other, inside, Probe::InFront),
+                true => self.are_in(other, !inside, Probe::Behind, true),
+                false => self.are_in(other, inside, Probe::InFront, true),
             });
             Condition::any(obstacles.chain([entering.not()])).not()
         }))
     }
 
-    /// Where the probe is in the solid, or, if not `inside`, in its complement.
-    fn are_in(&self, solid: &Solid, inside: bool, probe: Probe) -> Condition {
+    /// Where the probe is in the solid, or, if not `inside`, in its complement. `drops` says
+    /// whether being there counts against the point.
+    fn are_in(&self, solid: &Solid, inside: bool, probe: Probe, drops: bool) -> Condition {
         match terms(solid, inside) {
             Ok((terms, false)) => Condition::any(
                 terms
                     .into_iter()
-                    .map(|(term, inside)| self.are_in(term, inside, probe)),
+                    .map(|(term, inside)| self.are_in(term, inside, probe, drops)),
             ),
-            Ok((_, true)) => self.are_in(solid, !inside, probe).not(),
+            Ok((_, true)) => self.are_in(solid, !inside, probe, !drops).not(),
             Err(index) => {
                 let within = match index {
                     _ if index == self.operand => {
                         Condition::Known((self.face == Face::Front) == (probe == Probe::Behind))
                     }
-                    _ if (self.may_be_in)(index) => Condition::Inside(index, probe),
-                    _ => Condition::Known(false),
+                    _ if !(self.may_be_in)(index) => Condition::Known(false),
+                    _ if (self.face, probe) == (Face::Front, Probe::Behind)
+                        && inside == drops
+                        && (self.may_share_edge)(index) =>
+                    {
+                        Condition::Inside(index, Probe::BehindOrThrough)
+                    }
+                    _ => Condition::Inside(index, probe),
                 };
                 if inside { within } else { within.not() }
             }

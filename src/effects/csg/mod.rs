@@ -15,6 +15,7 @@
 //! the near and far planes cut. The frame's own stencil is not touched.
 
 mod condition;
+mod flush;
 mod layers;
 
 use super::materials;
@@ -25,7 +26,7 @@ use crate::mesh::Bounds;
 use crate::plan::{Draw, Label, Program, Rect, Target, ViewId};
 use crate::scene::{Share, Solid};
 use crate::state::{Compare, Cull, DepthBias, Face, RenderState, Stencil, StencilOp};
-use condition::{Condition, Points, Probe};
+use condition::{Condition, Points};
 
 /// How far off its surface a point is tested. Faces within this of each other count as coplanar.
 const PROBE: DepthBias = DepthBias {
@@ -112,6 +113,7 @@ fn candidates<'a>(painter: &Painter<'a>, solid: &Solid) -> Vec<Candidate<'a>> {
             operand: index,
             face,
             may_be_in,
+            may_share_edge: &|other| flush::may_share_edge(operand, &objects[other]),
         }
         .on_surface_of(solid);
         (condition != Condition::Known(false)).then_some(Candidate {
@@ -298,23 +300,23 @@ fn evaluate(painter: &mut Painter<'_>, condition: &Condition, bit: u8, view: Vie
         Condition::Known(_) => unreachable!("constants are folded away"),
         &Condition::Inside(index, probe) => {
             let operand = &painter.stage.objects[index];
-            let toward = if probe == Probe::Behind { -1.0 } else { 1.0 };
-            let depth_bias = DepthBias {
-                constant: PROBE.constant * toward,
-                slope: PROBE.slope * toward,
+            let own = painter.sight.rect_of(&operand.corners(), 1.0);
+            let Some(rect) = own.and_then(|own| own.intersection(rect)) else {
+                return;
             };
-            let state = RenderState {
-                stencil: invert,
-                ztest: Compare::Greater,
-                depth_clamp: true,
-                depth_bias,
-                ..RenderState::INERT
-            };
-            if let Some(rect) = painter
-                .sight
-                .rect_of(&operand.corners(), 1.0)
-                .and_then(|own| own.intersection(rect))
-            {
+            for &(cull, toward) in probe.counts() {
+                let depth_bias = DepthBias {
+                    constant: PROBE.constant * toward,
+                    slope: PROBE.slope * toward,
+                };
+                let state = RenderState {
+                    stencil: invert,
+                    cull,
+                    ztest: Compare::Greater,
+                    depth_clamp: true,
+                    depth_bias,
+                    ..RenderState::INERT
+                };
                 painter
                     .draw(
                         Label::of(&operand.object.name, "is the layer inside it"),
