@@ -7,11 +7,13 @@
 //!   covers with the bit still clear.
 //! - A **highlight** sets the bit where [`csg`] finds the two solids' intersection, and fills that.
 
+use glam::Vec4;
+
 use super::csg;
 use super::painter::{Painter, painting};
 use super::stage::Placed;
 use crate::error::Result;
-use crate::plan::{Draw, Label, Program, Rect, display_exact};
+use crate::plan::{Label, Program, Rect, display_exact};
 use crate::scene::{FlatSilhouette, Solid};
 use crate::state::{Compare, RenderState, Stencil, StencilOp};
 
@@ -29,71 +31,80 @@ pub fn draw_silhouettes(painter: &mut Painter<'_>) {
         .filter_map(|placed| Some((placed, placed.object.silhouette?)))
         .collect();
     shapes.sort_by(|a, b| distance(b.0).total_cmp(&distance(a.0)));
+    // The opaque ones go first, since they hide each other as any surface does.
+    for &(placed, silhouette) in &shapes {
+        if let Some(color) = silhouette.color.filter(|color| color.w >= 1.0) {
+            let state = RenderState {
+                ztest: Compare::LEqual,
+                zwrite: true,
+                ..RenderState::INERT
+            };
+            draw_shape(painter, placed, "flat silhouette", Some(color), state);
+        }
+    }
     for (placed, silhouette) in shapes {
-        if let Some(rect) = painter.sight.rect_of(&placed.corners(), 1.0) {
-            let bit = borrow_bit(painter, rect);
-            draw_silhouette(painter, placed, silhouette, bit, rect);
-            painter.fill_stencil("clear the mark", rect, Stencil::write(0, bit));
+        let tint = silhouette.color.filter(|color| color.w < 1.0);
+        if tint.or(silhouette.hidden_color).is_some() {
+            draw_marked(
+                painter,
+                placed,
+                FlatSilhouette {
+                    color: tint,
+                    ..silhouette
+                },
+            );
         }
     }
 }
 
-fn draw_silhouette(
-    painter: &mut Painter<'_>,
-    placed: &Placed<'_>,
-    silhouette: FlatSilhouette,
-    bit: u8,
-    rect: Rect,
-) {
-    let sides = RenderState {
-        cull: placed.object.material.passes[0].state.cull,
+fn draw_marked(painter: &mut Painter<'_>, placed: &Placed<'_>, silhouette: FlatSilhouette) {
+    let Some(rect) = painter.sight.rect_of(&placed.corners(), 1.0) else {
+        return;
+    };
+    let bit = borrow_bit(painter, rect);
+    let once = RenderState {
+        stencil: Stencil::test(Compare::Equal, 0, bit).then(StencilOp::Invert, bit),
         ..RenderState::INERT
     };
-    let once = Stencil::test(Compare::Equal, 0, bit).then(StencilOp::Invert, bit);
-    let marking = RenderState {
-        stencil: Stencil::write(bit, bit),
+    let in_sight = RenderState {
         ztest: Compare::LEqual,
-        ..sides
+        ..once
     };
-    let view = painter.view;
-    let flat = |color, state| Draw {
-        program: Program::Flat(display_exact(color)),
-        ..placed.bare_draw(view, painting(color, state))
-    };
-    let shown = match silhouette.color {
-        None => placed.bare_draw(view, marking),
-        Some(color) if color.w >= 1.0 => flat(
-            color,
-            RenderState {
-                zwrite: true,
-                ..marking
-            },
-        ),
-        Some(color) => flat(
-            color,
-            RenderState {
-                stencil: once,
-                ..marking
-            },
-        ),
-    };
-    painter
-        .draw(Label::of(&placed.object.name, "silhouette"), shown)
-        .within(rect);
-    if let Some(color) = silhouette.hidden_color {
-        painter
-            .draw(
-                Label::of(&placed.object.name, "hidden silhouette"),
-                flat(
-                    color,
-                    RenderState {
-                        stencil: once,
-                        ..sides
-                    },
-                ),
-            )
-            .within(rect);
+    draw_shape(painter, placed, "silhouette", silhouette.color, in_sight);
+    if silhouette.hidden_color.is_some() {
+        draw_shape(
+            painter,
+            placed,
+            "hidden silhouette",
+            silhouette.hidden_color,
+            once,
+        );
     }
+    painter.fill_stencil("clear the mark", rect, Stencil::write(0, bit));
+}
+
+/// The sides of the object that its material draws, in one colour or none.
+fn draw_shape(
+    painter: &mut Painter<'_>,
+    placed: &Placed<'_>,
+    purpose: &'static str,
+    color: Option<Vec4>,
+    state: RenderState,
+) {
+    let Some(rect) = painter.sight.rect_of(&placed.corners(), 1.0) else {
+        return;
+    };
+    let cull = placed.object.material.passes[0].state.cull;
+    let mut draw = placed.bare_draw(painter.view, RenderState { cull, ..state });
+    if let Some(color) = color {
+        (draw.program, draw.state) = (
+            Program::Flat(display_exact(color)),
+            painting(color, draw.state),
+        );
+    }
+    painter
+        .draw(Label::of(&placed.object.name, purpose), draw)
+        .within(rect);
 }
 
 pub fn draw_highlights(painter: &mut Painter<'_>) -> Result<()> {
