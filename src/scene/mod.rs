@@ -16,6 +16,8 @@ mod stage;
 pub(crate) mod suggest;
 mod technique;
 #[cfg(test)]
+mod technique_tests;
+#[cfg(test)]
 mod tests;
 
 use std::path::Path;

@@ -12,7 +12,7 @@ use crate::state::{
     Stencil, StencilFace, StencilOp,
 };
 
-fn fixture(name: &str) -> PathBuf {
+pub fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("tests/fixtures/version-1")
         .join(name)
@@ -26,7 +26,7 @@ fn read(text: &str) -> Scene {
     Scene::from_toml(text, fixture("")).unwrap()
 }
 
-fn with_wedge_as_model(text: &str) -> Result<Scene> {
+pub fn with_wedge_as_model(text: &str) -> Result<Scene> {
     let request = Request {
         model: Some(fixture("wedge.obj")),
         ..Request::default()

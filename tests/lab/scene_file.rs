@@ -25,7 +25,7 @@ fn refusal(text: &str) -> Diagnostic {
 }
 
 /// Each case is the last lines of a scene, the very last at fault, and a part of the message.
-fn assert_refused(head: &str, cases: &[(&str, &str)]) {
+pub fn assert_refused(head: &str, cases: &[(&str, &str)]) {
     for (tail, cause) in cases {
         let text = format!("# A scene with a mistake\n{head}\n{tail}\n");
         let fault = refusal(&text);
@@ -269,7 +269,12 @@ fn a_colour_that_a_shader_ignores_gets_a_warning() {
 
 #[test]
 fn the_frozen_scenes_open_and_plan() {
-    for name in ["scene.toml", "shader.toml"] {
+    for name in [
+        "scene.toml",
+        "shader.toml",
+        "techniques.toml",
+        "second-scene.toml",
+    ] {
         let scene = Scene::load(frozen(name)).unwrap();
         assert_eq!(scene.warnings(), []);
         assert!(!scene.plan(SIZE, 0.0).unwrap().is_empty());
@@ -329,6 +334,7 @@ fn mutate(lines: &mut Vec<String>, random: &mut fastrand::Rng) {
         "{}",
         "''",
         "'door'",
+        "'box'",
         "'quad'",
         "[0, 0, 0]",
         "0xffffffffffffffffff",
@@ -354,9 +360,19 @@ fn mutate(lines: &mut Vec<String>, random: &mut fastrand::Rng) {
 
 #[test]
 fn a_mutated_scene_plans_or_is_refused_with_its_line() {
-    let original = fs::read_to_string(frozen("scene.toml")).unwrap();
+    check_mutations("scene.toml", 1500);
+}
+
+#[test]
+fn mutated_techniques_plan_or_are_refused_with_their_line() {
+    check_mutations("techniques.toml", 700);
+    check_mutations("second-scene.toml", 200);
+}
+
+fn check_mutations(name: &str, seeds: u64) {
+    let original = fs::read_to_string(frozen(name)).unwrap();
     let (mut planned, mut refused) = (0, 0);
-    for seed in 0..1500 {
+    for seed in 0..seeds {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut lines: Vec<_> = original.lines().map(str::to_owned).collect();
         for _ in 0..random.u8(1..4) {
@@ -375,7 +391,7 @@ fn a_mutated_scene_plans_or_is_refused_with_its_line() {
         }
     }
     assert!(
-        planned > 100 && refused > 100,
+        planned.min(refused) as u64 > seeds / 15,
         "{planned} planned and {refused} refused"
     );
 }

@@ -1,5 +1,6 @@
 //! `[composite]`
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use glam::Vec2;
@@ -10,7 +11,8 @@ use super::table::Table;
 use super::value::Value;
 use crate::error::Result;
 use crate::scene::loader::Loader;
-use crate::scene::{Composite, Mask, SecondPicture, Transition, TransitionKind};
+use crate::scene::suggest::quoted;
+use crate::scene::{Composite, Mask, Scene, SecondPicture, Technique, Transition, TransitionKind};
 use crate::state::keywords;
 
 const KEYS: &[&str] = &[
@@ -29,26 +31,32 @@ keywords! {
     Kind { Dissolve = "dissolve", Fade = "fade", Swipe = "swipe", Iris = "iris" }
 }
 
-pub fn read(value: Value, names: &Names, loader: &mut Loader) -> Result<Composite> {
+/// `scene` is the rest of the file.
+pub fn read(value: Value, scene: &Scene, names: &Names, loader: &mut Loader) -> Result<Composite> {
     if loader.in_second_scene {
         return Err(value.fault("cannot be in a scene that is itself another's second picture"));
     }
     let table = value.table(KEYS)?;
     let (mask, transition) = (
-        mask(table, names, loader)?,
+        mask(table, scene, names, loader)?,
         table.optional("transition", transition)?,
     );
     if mask.is_none() && transition.is_none() {
         return Err(value.fault("needs a `mask`, a `mask_image` or a `transition`"));
     }
     Ok(Composite {
-        second: second_picture(table, names, loader)?,
+        second: second_picture(table, scene, names, loader)?,
         mask,
         transition,
     })
 }
 
-fn second_picture(table: Table, names: &Names, loader: &mut Loader) -> Result<SecondPicture> {
+fn second_picture(
+    table: Table,
+    scene: &Scene,
+    names: &Names,
+    loader: &mut Loader,
+) -> Result<SecondPicture> {
     if let Some(value) = table.get("scene") {
         table.forbid(
             &["inside", "outside"],
@@ -78,13 +86,57 @@ fn second_picture(table: Table, names: &Names, loader: &mut Loader) -> Result<Se
     if inside.is_empty() && outside.is_empty() {
         return Err(table.error_at("scene", "a composite needs a second `scene`, or objects that are only `inside` or `outside` the mask"));
     }
+    if let Some(lost) = lost_between(scene, &inside, &outside) {
+        return Err(table.error_at(
+            "outside",
+            format!(
+                "{} is both `inside` and `outside`, and so would be in neither picture",
+                quoted(lost)
+            ),
+        ));
+    }
     Ok(SecondPicture::Objects { outside, inside })
 }
 
-fn mask(table: Table, names: &Names, loader: &mut Loader) -> Result<Option<Mask>> {
+/// The name of an object, a decal with its base, or a CSG result that has a part in each set.
+fn lost_between<'a>(scene: &'a Scene, inside: &[usize], outside: &[usize]) -> Option<&'a str> {
+    let sets = [inside, outside].map(HashSet::<_>::from_iter);
+    let is_split = |parts: &[usize]| {
+        sets.iter()
+            .all(|set| parts.iter().any(|part| set.contains(part)))
+    };
+    let object = scene
+        .objects
+        .iter()
+        .enumerate()
+        .find(|&(index, object)| match object.technique {
+            Technique::Decal { base } => is_split(&[index, base]),
+            _ => is_split(&[index]),
+        });
+    let result = || {
+        scene.csg.iter().find(|csg| {
+            is_split(&Vec::from_iter(
+                csg.tree.operands().iter().map(|operand| operand.0),
+            ))
+        })
+    };
+    object
+        .map(|(_, object)| &*object.name)
+        .or_else(|| result().map(|csg| &*csg.name))
+}
+
+fn mask(table: Table, scene: &Scene, names: &Names, loader: &mut Loader) -> Result<Option<Mask>> {
     if let Some(shape) = table.get("mask") {
         table.forbid(&["mask_image"], "cannot go with `mask`: choose one")?;
-        return Ok(Some(Mask::Shape(names.find(shape)?)));
+        let index = names.find(shape)?;
+        let object = &scene.objects[index];
+        if !matches!(object.technique, Technique::Material | Technique::Path(_)) {
+            return Err(shape.error(format!(
+                "{} is drawn by another effect, and so cannot be a mask",
+                quoted(&object.name)
+            )));
+        }
+        return Ok(Some(Mask::Shape(index)));
     }
     table.optional("mask_image", |value| {
         paths::load(value, |source| loader.texture(source)).map(Mask::Image)

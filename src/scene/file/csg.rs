@@ -131,6 +131,9 @@ pub fn highlight(section: Value, objects: &[Object], names: &Names) -> Result<Hi
         }
         warn_if_open(item, object, "the highlight");
     }
+    if pair[0] == pair[1] {
+        return Err(list.expected("the names of two different objects"));
+    }
     Ok(Highlight {
         objects: pair,
         color: table.or("color", HIGHLIGHT_COLOR, Value::color)?,

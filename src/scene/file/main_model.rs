@@ -1,5 +1,7 @@
 //! `main`: which objects `--model` replaces.
 
+use std::collections::HashSet;
+
 use super::object::shape;
 use super::table::Table;
 use super::value::Value;
@@ -9,22 +11,28 @@ use crate::scene::{Object, OpeningKind};
 
 /// Checks the marks, and puts the loader's replacement, if it has one, in the main objects' places.
 pub fn replace(tables: &[Table], objects: &mut [Object], loader: &mut Loader) -> Result<()> {
-    let stays_flat = stays_flat(objects);
+    let stays_flat = stays_flat(tables, objects);
     let mut chosen = Vec::new();
     for (index, table) in tables.iter().enumerate() {
         if table.or("main", false, Value::flag)? {
             if stays_flat[index] {
-                let message =
-                    "a mirror, a portal or its partner must stay flat, so cannot be `main`";
+                let message = "a mirror, a portal, its partner, a decal or a path must stay flat, so cannot be `main`";
                 return Err(table.error_at("main", message));
             }
             chosen.push(index);
         }
     }
     if chosen.is_empty() && loader.has_replacement() {
-        let free = || (0..objects.len()).filter(|&index| !stays_flat[index]);
-        let first_model = free()
-            .find(|&index| shape(tables[index]).is_none() && tables[index].get("path").is_none());
+        // Another mesh would have no face under the decal.
+        let bases: HashSet<_> = tables
+            .iter()
+            .filter_map(|table| table.get("decal")?.raw().as_str())
+            .collect();
+        let free = || {
+            (0..objects.len())
+                .filter(|&index| !stays_flat[index] && !bases.contains(&*objects[index].name))
+        };
+        let first_model = free().find(|&index| shape(tables[index]).is_none());
         let first_solid = || free().find(|&index| objects[index].mesh.plane().is_none());
         chosen.extend(first_model.or_else(first_solid));
     }
@@ -34,10 +42,14 @@ pub fn replace(tables: &[Table], objects: &mut [Object], loader: &mut Loader) ->
     Ok(())
 }
 
-fn stays_flat(objects: &[Object]) -> Vec<bool> {
-    let mut flat: Vec<_> = objects
+fn stays_flat(tables: &[Table], objects: &[Object]) -> Vec<bool> {
+    const FLAT_KEYS: [&str; 3] = ["decal", "path", "fill_rule"];
+    let mut flat: Vec<_> = tables
         .iter()
-        .map(|object| object.opening.is_some())
+        .zip(objects)
+        .map(|(table, object)| {
+            object.opening.is_some() || FLAT_KEYS.iter().any(|key| table.get(key).is_some())
+        })
         .collect();
     for opening in objects.iter().filter_map(|object| object.opening) {
         if let OpeningKind::Portal { partner } = opening.kind {

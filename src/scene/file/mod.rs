@@ -149,7 +149,7 @@ fn scene(top: Table, loader: &mut Loader, source: &Source) -> Result<Scene> {
     if lights.is_empty() && ambient.is_none() {
         lights.push(light::key_light(&camera));
     }
-    Ok(Scene {
+    let scene = Scene {
         name: source.to_string(),
         title: top.or("title", "", Value::text)?.to_owned(),
         description: top.or("description", "", Value::text)?.trim().to_owned(),
@@ -167,8 +167,12 @@ fn scene(top: Table, loader: &mut Loader, source: &Source) -> Result<Scene> {
         clear_stencil_after_lighting: top.or("clear_stencil_after_lighting", false, Value::flag)?,
         csg,
         highlights,
-        composite: top.optional("composite", |table| composite::read(table, &names, loader))?,
+        composite: None,
         files: Vec::new(),
         warnings: Vec::new(),
-    })
+    };
+    let composite = top.optional("composite", |table| {
+        composite::read(table, &scene, &names, loader)
+    })?;
+    Ok(Scene { composite, ..scene })
 }
