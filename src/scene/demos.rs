@@ -12,7 +12,7 @@ const FOLDER: &str = "demos";
 /// One name a line. Demos that it leaves out follow in alphabetical order.
 const ORDER: &str = "demos/order.txt";
 
-/// `assets/demos/NAME.toml`
+/// `assets/demos/NAME.toml`. Scenes in the folders below are only parts of demos.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Demo {
     pub name: &'static str,
@@ -52,9 +52,16 @@ impl Demo {
     /// The scene file and every file that it uses, laid out to work in one folder: each with its
     /// path in that folder, the scene file first.
     pub fn files(self) -> Result<Vec<(PathBuf, Vec<u8>)>> {
-        // The scene file moves up a level, to stand beside the folders that it refers to.
-        let text = self.text()?.replace("\"../", "\"").replace("'../", "'");
-        let mut files = vec![(format!("{}.toml", self.name).into(), text.into_bytes())];
+        // Scene files move up a level, to stand beside the folders that they refer to.
+        let moved_up = |text: &str| {
+            text.replace("\"../", "\"")
+                .replace("'../", "'")
+                .into_bytes()
+        };
+        let mut files = vec![(
+            format!("{}.toml", self.name).into(),
+            moved_up(&self.text()?),
+        )];
         for source in self.load(Loader::default())?.files {
             let Source::Embedded(path) = source else {
                 continue;
@@ -62,7 +69,11 @@ impl Demo {
             let place = path.strip_prefix(FOLDER).unwrap_or(&path).to_owned();
             let is_new = files.iter().all(|(known, _)| *known != place);
             if let Some(file) = ASSETS.get_file(&path).filter(|_| is_new) {
-                files.push((place, file.contents().to_vec()));
+                let scene = file.contents_utf8().filter(|_| path.starts_with(FOLDER));
+                files.push((
+                    place,
+                    scene.map_or_else(|| file.contents().to_vec(), moved_up),
+                ));
             }
         }
         Ok(files)
