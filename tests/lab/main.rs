@@ -23,4 +23,5 @@ mod shadows;
 mod stencil;
 mod support;
 mod surfaces;
+mod techniques;
 mod window;

@@ -1,0 +1,310 @@
+//! CSG, against a ray that finds where it first enters the tree's solid.
+
+use std::fmt;
+
+use fastrand::Rng;
+use glam::DVec3;
+
+use self::Tree::{Difference, Intersection, Union};
+use super::expected::{Expected, What};
+use super::model::{Model, Role};
+use super::{BLUE, EVERY_GPU, FLOOR, GREEN, RED, YELLOW, ball, cube, room, torus};
+use crate::support::Gpu;
+use crate::support::raycast::{Camera, Mesh, Object, Shadows, random};
+
+#[derive(Clone)]
+pub enum Tree {
+    Object(usize),
+    Union(Vec<Tree>),
+    Intersection(Vec<Tree>),
+    Difference(Vec<Tree>),
+}
+
+impl Tree {
+    pub fn contains(&self, is_in: &dyn Fn(usize) -> bool) -> bool {
+        let has = |tree: &Self| tree.contains(is_in);
+        match self {
+            &Self::Object(index) => is_in(index),
+            Union(trees) => trees.iter().any(has),
+            Intersection(trees) => trees.iter().all(has),
+            Difference(trees) => has(&trees[0]) && !trees[1..].iter().any(has),
+        }
+    }
+}
+
+impl fmt::Display for Tree {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (key, trees) = match self {
+            Self::Object(index) => return write!(f, "'o{index}'"),
+            Union(trees) => ("union", trees),
+            Intersection(trees) => ("intersection", trees),
+            Difference(trees) => ("difference", trees),
+        };
+        let trees: Vec<_> = trees.iter().map(Self::to_string).collect();
+        write!(f, "{{ {key} = [{}] }}", trees.join(", "))
+    }
+}
+
+pub fn leaves(objects: &[usize]) -> Vec<Tree> {
+    objects.iter().copied().map(Tree::Object).collect()
+}
+
+fn random_tree(rng: &mut Rng, operands: &[usize]) -> Tree {
+    if let &[only] = operands {
+        return Tree::Object(only);
+    }
+    let mut rest = operands;
+    let mut branches = Vec::new();
+    while !rest.is_empty() {
+        let (taken, left) = rest.split_at(rng.usize(1..=rest.len().min(operands.len() - 1)));
+        branches.push(random_tree(rng, taken));
+        rest = left;
+    }
+    [Union, Intersection, Difference, Difference][rng.usize(..4)](branches)
+}
+
+/// Turned, stretched and mirrored operands, a third of them concave and two used twice, with a rod through them.
+fn random_model(seed: u64) -> (Model, Vec<usize>) {
+    let (mut model, rng) = (room(), &mut Rng::with_seed(seed));
+    let mut operands: Vec<_> = (0..rng.usize(3..=6))
+        .map(|_| {
+            let shape = random::shape(rng);
+            let object = random::object(rng, shape);
+            let scale = object.scale * 1.5;
+            model.operand(
+                object
+                    .stretched(scale)
+                    .at(random::in_cube(rng, 0.5) + DVec3::Y * 1.2),
+            )
+        })
+        .collect();
+    operands.extend_from_within(..2);
+    rng.shuffle(&mut operands);
+    model.trees.push(random_tree(rng, &operands));
+    let rod = cube(YELLOW)
+        .stretched([3.5, 0.2, 0.2])
+        .turned(random::in_cube(rng, 40.0));
+    model.add(rod.at([0.0, 1.2, 0.0]), Role::Plain);
+    match seed % 4 {
+        1 => model.world.camera = model.world.camera.orthographic(4.5),
+        // The planes slice the operands.
+        2 => (model.world.camera.near, model.world.camera.far) = (4.9, Some(9.3)),
+        3 => {
+            model.world.camera = Camera::at(random::overhead(rng, 1.3) + DVec3::Y, [0.0, 1.0, 0.0])
+        }
+        _ => {}
+    }
+    (model, operands)
+}
+
+#[test]
+fn random_trees_match_the_ray_caster() {
+    let (mut direct, mut mirrored) = (0, 0);
+    for seed in 0..28 {
+        let (model, operands) = random_model(seed);
+        let gpus = if seed < 4 {
+            &EVERY_GPU[..]
+        } else {
+            &EVERY_GPU[seed as usize % 5..][..1]
+        };
+        let expected = model.check(&format!("csg {seed}"), gpus);
+        let shows = |level| {
+            expected.count(|seen| {
+                seen.level == level
+                    && operands
+                        .iter()
+                        .any(|&index| seen.what == What::Object(index))
+            }) > 50
+        };
+        direct += usize::from(shows(0));
+        mirrored += usize::from(shows(1));
+    }
+    assert!(direct >= 14 && mirrored >= 6, "{direct} and {mirrored}");
+}
+
+/// A block with a round tunnel along Z, and a ring-shaped groove round the tunnel.
+fn tunnel(camera: Camera) -> (Model, [What; 3]) {
+    let mut model = room();
+    model.world.camera = camera;
+    let operands = [
+        cube(RED).stretched([3.0, 2.6, 2.0]),
+        ball(GREEN).stretched([1.4, 1.4, 30.0]),
+        torus(BLUE).turned([90.0, 0.0, 0.0]).scaled(2.0),
+    ]
+    .map(|object| model.operand(object.at([0.0, 1.4, 0.0])));
+    model.trees.push(Difference(leaves(&operands)));
+    (model, operands.map(What::Object))
+}
+
+#[test]
+fn a_cut_stays_with_the_camera_inside_the_cutter() {
+    let (model, all) = tunnel(Camera::at([0.2, 1.5, 3.0], [0.0, 1.4, 0.0]));
+    model
+        .check("csg camera in cutter", &EVERY_GPU)
+        .shows(0, &all);
+    let (model, all) = tunnel(Camera::at([0.1, 1.5, 0.7], [-0.4, 1.3, -1.0]));
+    model
+        .check("csg camera in the cut", &Gpu::ALL)
+        .shows(0, &all[1..]);
+}
+
+#[test]
+fn a_cut_stays_where_the_cutter_crosses_the_near_and_far_planes() {
+    let camera = Camera {
+        near: 2.5,
+        far: Some(4.7),
+        ..Camera::at([0.9, 1.9, 4.0], [0.0, 1.4, 0.0])
+    };
+    for (lens, camera) in [("fov", camera), ("ortho", camera.orthographic(3.0))] {
+        let (model, all) = tunnel(camera);
+        model
+            .check(&format!("csg clip planes {lens}"), &Gpu::ALL)
+            .shows(0, &all);
+    }
+}
+
+#[test]
+fn a_deeply_concave_operand_needs_no_convexity_number() {
+    // One mesh of nine plates, seen through the hole that a rod drills in the first eight.
+    let mut plates = Mesh::default();
+    for plate in 0..9 {
+        let (one, first) = (Mesh::cube(), plates.positions.len());
+        let place = |p: &DVec3| p.with_z(p.z * 0.1 - f64::from(plate) * 0.25);
+        plates.positions.extend(one.positions.iter().map(place));
+        plates.triangles.extend(
+            one.triangles
+                .iter()
+                .map(|corners| corners.map(|i| i + first)),
+        );
+    }
+    let mut model = room();
+    model.world.camera = Camera::at([0.3, 1.2, 4.0], [0.0, 1.0, 0.0]);
+    let stack = model.operand(
+        Object::new(plates)
+            .stretched([2.0, 1.8, 1.0])
+            .at([0.0, 1.0, 1.0]),
+    );
+    let drill = model.operand(cube(RED).stretched([1.0, 1.0, 3.0]).at([0.0, 1.0, 0.62]));
+    model.trees.push(Difference(leaves(&[stack, drill])));
+    let expected = model.check("csg plates", &EVERY_GPU);
+    assert!(
+        expected.count(|seen| seen.what == What::Object(stack) && seen.distance > Some(4.9)) > 100
+    );
+}
+
+#[test]
+fn flush_cutters_cut_through_and_flush_faces_of_other_operations_stay() {
+    let block = || cube(RED).stretched([2.0, 1.0, 2.0]).at([0.0, 0.75, 0.0]);
+    let cases: [(_, fn(_) -> _, _); 5] = [
+        ("hole", Difference, cube(GREEN).at([0.25, 0.75, 0.25])),
+        ("corner", Difference, cube(GREEN).at([0.5, 0.75, 0.5])),
+        ("touching", Difference, cube(RED).at([0.0, 1.75, 0.0])),
+        ("union", Union, cube(RED).at([1.0, 0.75, 0.5])),
+        ("intersection", Intersection, cube(RED).at([0.5, 0.75, 0.5])),
+    ];
+    for (name, operation, other) in cases {
+        let mut model = room();
+        let operands = [block(), other].map(|object| model.operand(object));
+        model.trees.push(operation(leaves(&operands)));
+        model.check(&format!("csg flush {name}"), &EVERY_GPU);
+    }
+}
+
+#[test]
+fn a_flush_notch_leaves_no_thread_along_the_edges_that_it_removes() {
+    let mut model = room();
+    model.world.size = [400, 300];
+    model.world.lights[0].shadows = Shadows::None;
+    let operands = [
+        cube(RED).scaled(2.0).at([0.0, 1.25, 0.0]),
+        cube(GREEN)
+            .stretched([1.0, 2.0, 1.5])
+            .at([0.5, 1.25, -0.25]),
+    ];
+    let operands = operands.map(|object| model.operand(object));
+    model.trees.push(Difference(leaves(&operands)));
+    let expected = Expected::new("csg notch", model.world.size, model.look());
+    for picture in expected.check(
+        &model.plan("csg notch"),
+        &[Gpu::LAVAPIPE, Gpu::LAVAPIPE_D32],
+    ) {
+        let is_thread = |&(x, y): &(u32, u32)| {
+            let [r, g, _] = picture.rgb(x, y).map(u32::from);
+            r > 2 * g
+                && expected
+                    .at(x, y)
+                    .is_some_and(|seen| seen.what != What::Object(operands[0]))
+        };
+        let threads = picture.pixels().filter(is_thread).count();
+        assert!(threads <= 2, "{threads} pixels on {}", picture.gpu);
+    }
+}
+
+#[test]
+fn the_result_has_the_depth_of_its_surface() {
+    let camera = Camera {
+        near: 1.0,
+        far: Some(20.0),
+        ..Camera::at([1.5, 2.2, 4.0], [0.0, 1.4, 0.0])
+    };
+    let (model, all) = tunnel(camera);
+    let expected = Expected::new("csg depth", model.world.size, model.look());
+    for picture in expected
+        .shows(0, &all)
+        .check(&model.plan("csg depth"), &Gpu::ALL)
+    {
+        let is_wrong = |&(x, y): &(u32, u32)| {
+            let distance = expected.at(x, y).and_then(|seen| seen.distance);
+            distance.is_some_and(|t| {
+                (f64::from(picture.depth(x, y)) - (1.0 - 1.0 / t) * 20.0 / 19.0).abs() > 2e-3
+            })
+        };
+        let wrong = picture.pixels().filter(is_wrong).count();
+        assert!(wrong < 10, "{wrong} depths on {}", picture.gpu);
+    }
+}
+
+#[test]
+fn whole_operands_cast_shadows_and_the_result_takes_them() {
+    let mut model = room();
+    let block = model.operand(cube(RED).stretched([2.0, 1.0, 2.0]).at([0.0, 0.6, 0.0]));
+    let dent = model.operand(ball(GREEN).scaled(1.7).at([0.1, 1.2, 0.1]));
+    let whole = model.add(ball(BLUE).scaled(0.8).at([-0.3, 2.2, 0.4]), Role::Operand);
+    model.trees.push(Union(vec![
+        Difference(leaves(&[block, dent])),
+        Tree::Object(whole),
+    ]));
+    model
+        .check("csg takes shadows", &EVERY_GPU)
+        .shows_shadow_on(What::Object(dent));
+}
+
+#[test]
+fn a_cut_operand_casts_no_shadow_and_says_so() {
+    let mut model = room();
+    let operands = [cube(RED).scaled(1.5), ball(GREEN).scaled(1.9)]
+        .map(|object| model.operand(object.at([0.0, 1.2, 0.0])));
+    model.trees.push(Difference(leaves(&operands)));
+    let mut casting = model.clone();
+    operands
+        .iter()
+        .for_each(|&index| casting.world.objects[index].casts_shadow = true);
+    let scene = casting.scene("csg shadow warning");
+    let [warning] = scene.warnings() else {
+        panic!("{:?}", scene.warnings())
+    };
+    assert!(warning.message.contains("casts no shadow"), "{warning}");
+    let plan = scene
+        .plan(
+            stencil_lab::Size {
+                width: 160,
+                height: 120,
+            },
+            0.0,
+        )
+        .unwrap();
+    let expected = Expected::new("csg no shadow", model.world.size, model.look());
+    expected
+        .shows(0, &[What::Object(FLOOR)])
+        .check(&plan, &[Gpu::LAVAPIPE]);
+}
