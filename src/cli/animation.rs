@@ -3,8 +3,10 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 
-use super::picture::{Buffer, png_cause};
-use crate::{Frame, Size};
+use image::RgbaImage;
+
+use super::picture::{Buffer, png_cause, size_of_picture, without_alpha};
+use crate::Size;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
@@ -58,17 +60,17 @@ impl Animation {
         }
     }
 
-    pub fn add(&mut self, frame: &Frame) -> io::Result<()> {
+    pub fn add(&mut self, frame: &RgbaImage) -> io::Result<()> {
         /// The palette is learnt from every tenth pixel.
         const PALETTE_SPEED: i32 = 10;
-        let rgb = Buffer::Color.samples(frame);
+        let rgb = without_alpha(frame);
         match self {
             Self::Gif {
                 encoder,
                 fps,
                 written,
             } => {
-                let (width, height) = gif_size(frame.size())?;
+                let (width, height) = gif_size(size_of_picture(frame))?;
                 let mut picture = gif::Frame::from_rgb_speed(width, height, &rgb, PALETTE_SPEED);
                 picture.delay = gif_delay(*written, *fps);
                 *written += 1;

@@ -72,12 +72,12 @@ pub fn save_picture(picture: &RgbaImage, path: &Path, outputs: &mut Outputs) -> 
     )
 }
 
-fn size_of_picture(picture: &RgbaImage) -> Size {
+pub fn size_of_picture(picture: &RgbaImage) -> Size {
     let (width, height) = picture.dimensions();
     Size { width, height }
 }
 
-fn without_alpha(rgba: &[u8]) -> Vec<u8> {
+pub fn without_alpha(rgba: &[u8]) -> Vec<u8> {
     let (pixels, _) = rgba.as_chunks();
     pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect()
 }

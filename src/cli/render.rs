@@ -10,7 +10,7 @@ use super::Outcome;
 use super::animation::{Animation, FASTEST_GIF, Format};
 use super::capture::CaptureOption;
 use super::console::{self, Warnings};
-use super::options::{FrameOptions, GpuOptions, SceneArguments, extension, file_of, misuse};
+use super::options::{FrameOptions, GpuOptions, SceneArguments, extension, file_of};
 use super::output::{Outputs, failure, is_stream};
 use super::picture::{Buffer, save_picture};
 use crate::error::Result;
@@ -63,12 +63,6 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let is_animation = matches!(extension(&self.output).as_deref(), Some("gif" | "apng"));
-        if is_animation && self.view != BufferView::Color {
-            return Err(misuse(
-                "--view needs a .png; with --frames that gives numbered pictures",
-            ));
-        }
         let capture = self.capture.load()?;
         let mut warnings = Warnings::default();
         let scene = self.scene.load(&mut warnings)?;
@@ -85,13 +79,10 @@ impl Arguments {
                 capture.take(&mut renderer, &plan, &mut outputs)?;
             }
             let frame = renderer.render(&plan)?;
+            let picture = self.paint(&frame, &mut values);
             match &mut animation {
-                Some(animation) => animation.add(&frame).map_err(failure(&self.output))?,
-                None => save_picture(
-                    &self.paint(&frame, &mut values),
-                    &self.numbered(&self.output, index),
-                    &mut outputs,
-                )?,
+                Some(animation) => animation.add(&picture).map_err(failure(&self.output))?,
+                None => save_picture(&picture, &self.numbered(&self.output, index), &mut outputs)?,
             }
             self.save_other_buffers(&frame, index, &mut outputs)?;
             if let Some(total) = self.frames {

@@ -3,7 +3,7 @@
 use ash::vk;
 
 use super::failure::{During, INSTALL_A_DRIVER};
-use super::instance::{API_VERSION, Instance};
+use super::instance::{API_VERSION, Instance, offers};
 use crate::error::{Error, Printable, Result};
 
 /// The format of the depth-stencil buffer.
@@ -182,6 +182,35 @@ impl Adapter {
         families
             .filter(|(_, family)| family.queue_flags.contains(vk::QueueFlags::GRAPHICS))
             .map(|(index, _)| index)
+    }
+
+    /// In bytes.
+    pub fn largest_allocation(&self, instance: &Instance) -> u64 {
+        let mut limits = vk::PhysicalDeviceMaintenance3Properties::default();
+        // SAFETY: a query of a Vulkan 1.2 device that this instance listed.
+        unsafe {
+            instance.raw.get_physical_device_properties2(
+                self.raw,
+                &mut vk::PhysicalDeviceProperties2::default().push_next(&mut limits),
+            )
+        };
+        limits.max_memory_allocation_size
+    }
+
+    /// Whether a debugger, a profiler or the validation layer says that it is attached.
+    pub fn is_watched(&self, instance: &Instance) -> bool {
+        use ash::ext::tooling_info;
+        // SAFETY: queries of a device that this instance listed; the second only where it is offered.
+        unsafe {
+            let offered = instance
+                .raw
+                .enumerate_device_extension_properties(self.raw)
+                .unwrap_or_default();
+            offers(&offered, tooling_info::NAME)
+                && tooling_info::Instance::new(&instance.entry, &instance.raw)
+                    .get_physical_device_tool_properties(self.raw)
+                    .is_ok_and(|tools| !tools.is_empty())
+        }
     }
 
     pub fn is_cpu(&self) -> bool {

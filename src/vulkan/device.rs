@@ -30,6 +30,9 @@ pub struct Device {
     pub families: Families,
     pub queue: vk::Queue,
     pub debug: Option<debug_utils::Device>,
+    /// Whether a tool is there to read debug labels.
+    pub is_watched: bool,
+    largest_allocation: u64,
     pub census: Census,
     allocator: ManuallyDrop<Mutex<Allocator>>,
     pub instance: Arc<Instance>,
@@ -67,6 +70,8 @@ impl Device {
             debug: instance
                 .has_debug_utils
                 .then(|| debug_utils::Device::new(&instance.raw, &raw)),
+            is_watched: adapter.is_watched(instance),
+            largest_allocation: adapter.largest_allocation(instance),
             raw,
             adapter,
             families,
@@ -129,6 +134,10 @@ impl Device {
         location: MemoryLocation,
         linear: bool,
     ) -> Result<Memory> {
+        if requirements.size > self.largest_allocation {
+            // Drivers need not refuse this themselves.
+            return Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY).during("vkAllocateMemory");
+        }
         let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
         let wanted = AllocationCreateDesc {
             name,

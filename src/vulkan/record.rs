@@ -20,6 +20,9 @@ use crate::plan::{
 };
 use crate::state::DepthBias;
 
+/// A label costs about as much to record as a draw, so a longer plan has one on every step only for a tool.
+const MOST_UNWATCHED_LABELS: usize = 500;
+
 /// Records one plan. It is made only by [`Recorder::new`], whose promise covers all its commands.
 pub struct Recorder<'a> {
     device: &'a Device,
@@ -101,7 +104,10 @@ impl<'a> Recorder<'a> {
     /// Records the plan's next step, which has this number.
     pub fn step(&mut self, number: usize, step: &Step) {
         self.enter(step);
-        self.begin_label(format_args!("{number} {}", step.label));
+        let labelled = self.device.is_watched || self.plan.len() <= MOST_UNWATCHED_LABELS;
+        if labelled {
+            self.begin_label(format_args!("{number} {}", step.label));
+        }
         let targets = self.targets;
         match step.action {
             Action::Draw(ref draw) => self.draw(draw, step.scissor),
@@ -127,7 +133,9 @@ impl<'a> Recorder<'a> {
                 );
             }
         }
-        self.device.end_label(self.commands);
+        if labelled {
+            self.device.end_label(self.commands);
+        }
     }
 
     pub fn finish(mut self) {

@@ -1,6 +1,7 @@
 //! Rendered results against independent references, through the public interface.
 
 mod backend;
+mod bench;
 mod cli;
 mod explain;
 mod inspect;
