@@ -3,6 +3,7 @@
 mod backend;
 mod bench;
 mod cli;
+mod demos;
 mod explain;
 mod inspect;
 mod light_effects;
