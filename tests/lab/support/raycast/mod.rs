@@ -13,7 +13,7 @@ mod world;
 use glam::{DVec2, DVec3, dvec2};
 
 use super::{Gpu, Picture, byte};
-pub use bvh::{Hit, Ray};
+pub use bvh::{Bvh, Hit, Ray, Triangle};
 pub use mesh::{Damage, Mesh};
 pub use tracer::{Sample, Tracer};
 pub use world::{Camera, Lens, Light, Object, Opening, Shadows, World};
