@@ -12,11 +12,12 @@
 //!
 //! Last, the operands are drawn in their colours where their depth equals the frame's. Only faces
 //! behind a point are counted, with depth clamped, so it does not matter where the camera is or what
-//! the near and far planes cut. The frame's own stencil is not touched.
+//! the near and far planes cut. The frame's own stencil is left as it was.
 
 mod condition;
 mod flush;
 mod layers;
+mod shield;
 
 use super::materials;
 use super::painter::{Painter, Role};
@@ -57,9 +58,11 @@ pub fn draw_all(painter: &mut Painter<'_>) -> Result<()> {
             painter.items[before..]
                 .iter_mut()
                 .for_each(|item| item.role = Role::DepthOnly);
-            candidates
-                .iter()
-                .for_each(|candidate| shade(painter, candidate));
+            shield::around(painter, &candidates, |painter| {
+                candidates
+                    .iter()
+                    .for_each(|candidate| shade(painter, candidate))
+            });
             Ok(())
         })?;
     }

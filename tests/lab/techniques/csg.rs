@@ -10,7 +10,7 @@ use super::expected::{Expected, What};
 use super::model::{Model, Role};
 use super::{BLUE, EVERY_GPU, FLOOR, GREEN, RED, YELLOW, ball, cube, room, torus};
 use crate::support::Gpu;
-use crate::support::raycast::{Camera, Mesh, Object, Shadows, random};
+use crate::support::raycast::{Camera, Mesh, Object, Opening, Shadows, random};
 
 #[derive(Clone)]
 pub enum Tree {
@@ -237,6 +237,29 @@ fn a_flush_notch_leaves_no_thread_along_the_edges_that_it_removes() {
         };
         let threads = picture.pixels().filter(is_thread).count();
         assert!(threads <= 2, "{threads} pixels on {}", picture.gpu);
+    }
+}
+
+#[test]
+fn faces_that_are_cut_away_leave_no_colour_on_a_mirror_in_their_plane() {
+    for clear_stencil in [0, 1] {
+        let mut model = room();
+        model.world = model
+            .world
+            .with(&format!("clear_stencil = {clear_stencil}"));
+        // From straight above, the cutter's bottom and the floor have the very same depth.
+        model.world.camera = Camera {
+            up: DVec3::NEG_Z,
+            ..Camera::at([0.0, 4.0, 0.0], [0.0; 3]).orthographic(2.0)
+        };
+        model.world.objects[FLOOR].opening = Some(Opening::mirror(1));
+        let operands = [
+            cube(RED).at([0.0, 0.5, 0.0]),
+            cube(GREEN).at([0.4, 0.5, 0.4]),
+        ]
+        .map(|object| model.operand(object));
+        model.trees.push(Difference(leaves(&operands)));
+        model.check(&format!("csg on a mirror {clear_stencil}"), &Gpu::DRIVERS);
     }
 }
 
