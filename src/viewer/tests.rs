@@ -18,6 +18,7 @@ use crate::{Plan, Renderer, Scene, Size};
 const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
 const STILL: &str = "object = [{ mesh = 'torus', outline = { width = 2 } }]";
 const MOVING: &str = "object = [{ mesh = 'torus', spin = [20, 0, 0], outline = { width = 2 } }]";
+const WEDGE: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
 const WITH_PANEL: Size = Size {
     width: 480,
     height: 320,
@@ -187,7 +188,7 @@ fn a_dropped_file_opens_and_a_broken_one_leaves_the_scene() {
     alone(|| {
         let mut host = Silence;
         let mut rig = Rig::new(STILL, TINY, &mut host);
-        rig.open("wedge.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+        rig.open("wedge.obj", WEDGE);
         assert_eq!(rig.viewer.session.name(), "wedge.obj");
         rig.open("notes.txt", "");
         let session = &rig.viewer.session;
@@ -269,33 +270,55 @@ fn resident_megabytes() -> f64 {
 
 #[test]
 fn a_thousand_switches_reloads_and_resizes_leak_nothing() {
+    const TURNS_A_ROUND: u32 = 100;
+    const EVERY_KIND_OF_FILE: &str = "light = [{ position = [1, 4, 1] }]
+        material.tint.shader = 'tint.shader'
+        object = [{ mesh = 'wedge.obj', material = 'tint' }, { mesh = 'cube', texture = 'grey.png', outline = {} }]";
     alone(|| {
         let mut host = Silence;
         let mut rig = Rig::new(STILL, TINY, &mut host);
-        let round = |rig: &mut Rig<'_>| {
-            for turn in 0..Demo::all().len() as u32 {
-                rig.press(Key::N);
+        let folder = rig.folder.path();
+        fs::write(folder.join("wedge.obj"), WEDGE).unwrap();
+        fs::write(
+            folder.join("tint.shader"),
+            "Shader \"S\" { SubShader { Pass { Color (1,0,0,1) } } }",
+        )
+        .unwrap();
+        RgbaImage::new(64, 64)
+            .save(folder.join("grey.png"))
+            .unwrap();
+        // Reading the large models a thousand times would take minutes, so they get one turn each.
+        let mut light_demos = Vec::new();
+        for demo in Demo::all() {
+            rig.press(Key::N);
+            let objects = rig.viewer.session.scene.objects.iter();
+            if objects
+                .map(|object| object.mesh.indices.len())
+                .sum::<usize>()
+                < 20_000
+            {
+                light_demos.push(demo);
+            }
+        }
+        let mut round = || {
+            for (turn, &demo) in (0..TURNS_A_ROUND).zip(light_demos.iter().cycle()) {
+                match turn % 20 {
+                    19 => rig.open("files.toml", EVERY_KIND_OF_FILE),
+                    _ => rig.viewer.session.open_demo(demo),
+                }
+                rig.size.width = TINY.width + turn % 5;
+                rig.press([Key::Num3, Key::Num1][turn as usize % 2]);
                 rig.press(Key::F5);
-                rig.size.width = TINY.width + 1 + turn % 5;
-                rig.press([Key::Num1, Key::Num3][turn as usize % 2]);
                 assert_eq!(rig.viewer.session.load_error, None);
             }
-            rig.size = TINY;
-            rig.press(Key::Num1);
             rig.run(4);
             (rig.viewer.screen.census()[1], resident_megabytes())
         };
-        let rounds = 1000usize.div_ceil(3 * Demo::all().len());
-        // The first rounds fill the caches of pipelines.
-        let (objects, memory) = (0..2).map(|_| round(&mut rig)).last().unwrap();
-        let later: Vec<_> = (0..rounds).map(|_| round(&mut rig)).collect();
-        println!("objects and megabytes: {objects}, {memory}, then {later:?}");
-        assert!(later.iter().all(|after| after.0 == objects));
-        let least_of_late = later[rounds - 3..]
-            .iter()
-            .map(|after| after.1)
-            .fold(f64::MAX, f64::min);
-        assert!(least_of_late < memory + 24.0);
+        // The first round fills the caches of pipelines.
+        let rounds: Vec<_> = (0..=1000 / TURNS_A_ROUND).map(|_| round()).collect();
+        println!("objects and megabytes after each round: {rounds:?}");
+        assert!(rounds.iter().all(|after| after.0 == rounds[0].0));
+        assert!(rounds[rounds.len() - 1].1 < rounds[1].1 + 16.0);
         rig.viewer.screen.finish().unwrap();
     });
 }
