@@ -19,29 +19,6 @@ pub fn injected(_call: &'static str) -> ash::prelude::VkResult<()> {
     Ok(())
 }
 
-/// Failures that a working driver cannot be made to give.
-#[cfg(test)]
-pub mod faults {
-    use std::cell::Cell;
-
-    pub use ash::vk::Result as Code;
-
-    thread_local! {
-        static PLANTED: Cell<Option<(&'static str, Code)>> = const { Cell::new(None) };
-    }
-
-    /// The next such call on this thread gives `code`.
-    pub fn plant(call: &'static str, code: Code) {
-        assert_eq!(PLANTED.replace(Some((call, code))), None, "never met");
-    }
-
-    pub(super) fn take(call: &str) -> Option<Code> {
-        let (_, code) = PLANTED.get().filter(|planted| planted.0 == call)?;
-        PLANTED.set(None);
-        Some(code)
-    }
-}
-
 pub trait During<T> {
     /// Names the call whose result this is.
     fn during(self, call: &'static str) -> Result<T>;
@@ -80,3 +57,26 @@ impl<T> During<T> for std::result::Result<T, AllocationError> {
 }
 
 const OUT_OF_DEVICE_MEMORY: &str = "the device is out of memory; try a smaller --size or --msaa";
+
+/// Failures that a working driver cannot be made to give.
+#[cfg(test)]
+pub mod faults {
+    use std::cell::Cell;
+
+    pub use ash::vk::Result as Code;
+
+    thread_local! {
+        static PLANTED: Cell<Option<(&'static str, Code)>> = const { Cell::new(None) };
+    }
+
+    /// The next such call on this thread gives `code`.
+    pub fn plant(call: &'static str, code: Code) {
+        assert_eq!(PLANTED.replace(Some((call, code))), None, "never met");
+    }
+
+    pub(super) fn take(call: &str) -> Option<Code> {
+        let (_, code) = PLANTED.get().filter(|planted| planted.0 == call)?;
+        PLANTED.set(None);
+        Some(code)
+    }
+}

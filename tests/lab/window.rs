@@ -258,7 +258,8 @@ fn saving_a_model_a_texture_or_a_shader_reloads_it() {
     paint(&desktop, [0, 200, 0]);
     shows(&mut desktop, "files that came late", "");
 
-    let changes: [(&str, &dyn Fn(&Desktop)); 3] = [
+    type Change<'a> = &'a dyn Fn(&Desktop);
+    let changes: [(&str, Change); 3] = [
         ("a model", &|desktop| {
             desktop.write("parts/a.obj", &model(1.5))
         }),
