@@ -14,8 +14,9 @@ use crate::viewer::inspection::Inspection;
 use crate::viewer::session::Session;
 
 const NOTICE_SECONDS: f64 = 4.0;
-/// How far to scroll, in points, to see things twice as large.
-const SCROLL_TO_DOUBLE: f32 = 200.0;
+/// How far to scroll to see things twice as large: on a touchpad, and with a wheel.
+const POINTS_TO_DOUBLE: f32 = 200.0;
+const NOTCHES_TO_DOUBLE: f32 = 6.0;
 
 impl Panel {
     pub(super) fn picture(
@@ -109,16 +110,24 @@ fn message(ui: &Ui, picture: Rect, side: Align2, fill: Color32, text: impl FnOnc
         });
 }
 
+/// egui's own scrolling is smoothed over many frames, which is a long time on a slow driver.
+fn magnification(event: &egui::Event) -> f32 {
+    match *event {
+        egui::Event::MouseWheel {
+            unit: egui::MouseWheelUnit::Point,
+            delta,
+            ..
+        } => (delta.y / POINTS_TO_DOUBLE).exp2(),
+        egui::Event::MouseWheel { delta, .. } => (delta.y / NOTCHES_TO_DOUBLE).exp2(),
+        egui::Event::Zoom(factor) => factor,
+        _ => 1.0,
+    }
+}
+
 fn steer(ui: &Ui, response: &Response, session: &mut Session) {
     let (camera, place) = (&mut session.scene.camera, response.rect);
     let before = *camera;
-    let (shift, scroll, pinch) = ui.input(|input| {
-        (
-            input.modifiers.shift,
-            input.smooth_scroll_delta.y,
-            input.zoom_delta(),
-        )
-    });
+    let shift = ui.input(|input| input.modifiers.shift);
     let drag = Vec2::new(response.drag_delta().x, response.drag_delta().y) / place.height();
     if drag != Vec2::ZERO {
         if response.dragged_by(PointerButton::Primary) && !shift {
@@ -127,7 +136,7 @@ fn steer(ui: &Ui, response: &Response, session: &mut Session) {
             camera::pan(camera, drag, place.aspect_ratio());
         }
     }
-    let factor = (scroll / SCROLL_TO_DOUBLE).exp2() * pinch;
+    let factor: f32 = ui.input(|input| input.raw.events.iter().map(magnification).product());
     if response.hovered() && factor != 1.0 {
         camera::zoom(camera, factor, &session.home);
     }
