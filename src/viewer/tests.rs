@@ -10,7 +10,7 @@ use tempfile::TempDir;
 
 use super::{Drawn, Host, Session, Viewer};
 use crate::error::{Diagnostic, Error, Result};
-use crate::scene::{Demo, Request};
+use crate::scene::{Demo, Request, Shadows};
 use crate::vulkan::Screen;
 use crate::vulkan::faults::{Code, plant};
 use crate::{Plan, Renderer, Scene, Size};
@@ -287,19 +287,21 @@ fn a_thousand_switches_reloads_and_resizes_leak_nothing() {
         RgbaImage::new(64, 64)
             .save(folder.join("grey.png"))
             .unwrap();
-        // Reading the large models a thousand times would take minutes, so they get one turn each.
+        // Large models and shadow casters are slow to load, so their demos get one turn each.
         let mut light_demos = Vec::new();
         for demo in Demo::all() {
             rig.press(Key::N);
-            let objects = rig.viewer.session.scene.objects.iter();
-            if objects
-                .map(|object| object.mesh.indices.len())
-                .sum::<usize>()
-                < 20_000
-            {
+            let scene = &rig.viewer.session.scene;
+            let indices = scene.objects.iter().map(|object| object.mesh.indices.len());
+            let has_shadows = scene
+                .lights
+                .iter()
+                .any(|light| light.shadows != Shadows::None);
+            if indices.sum::<usize>() < 20_000 && !has_shadows {
                 light_demos.push(demo);
             }
         }
+        assert!(light_demos.len() > 1);
         let mut round = || {
             for (turn, &demo) in (0..TURNS_A_ROUND).zip(light_demos.iter().cycle()) {
                 match turn % 20 {
