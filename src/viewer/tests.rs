@@ -320,7 +320,8 @@ fn a_thousand_switches_reloads_and_resizes_leak_nothing() {
         let rounds: Vec<_> = (0..=1000 / TURNS_A_ROUND).map(|_| round()).collect();
         println!("objects and megabytes after each round: {rounds:?}");
         assert!(rounds.iter().all(|after| after.0 == rounds[0].0));
-        assert!(rounds[rounds.len() - 1].1 < rounds[1].1 + 16.0);
+        // The validation layer itself keeps about 3 KB a turn.
+        assert!(rounds[rounds.len() - 1].1 < rounds[1].1 + 8.0);
         rig.viewer.screen.finish().unwrap();
     });
 }
