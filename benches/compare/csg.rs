@@ -30,7 +30,7 @@ pub fn against_opencsg(runner: &Runner) -> Result<()> {
             .arg(source)
             .arg("-o")
             .arg(&peer)
-            .args(["-lopencsg", "-lglut", "-lGLU", "-lGL"]),
+            .args(["-lopencsg", "-lGLEW", "-lglut", "-lGLU", "-lGL"]),
     )?;
 
     for side in [5, 10] {

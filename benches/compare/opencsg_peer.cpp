@@ -2,6 +2,7 @@
 // Arguments: sphere.obj, spheres a side, frames, scs|goldfeather, none|query|sampling.
 // Prints the median frame time in milliseconds, and how many pixels the first frame covers.
 
+#include <GL/glew.h>
 #include <GL/freeglut.h>
 #include <opencsg.h>
 
@@ -140,6 +141,10 @@ int main(int count, char** arguments) {
     glutInitDisplayMode(GLUT_RGBA | GLUT_DOUBLE | GLUT_DEPTH | GLUT_STENCIL);
     glutInitWindowSize(WIDTH, HEIGHT);
     glutCreateWindow("OpenCSG");
+    glutDisplayFunc([] {});
+    glutMainLoopEvent();
+    // Debian builds OpenCSG against the shared GLEW, and leaves starting it to the program.
+    glewInit();
     glViewport(0, 0, WIDTH, HEIGHT);
     glMatrixMode(GL_PROJECTION);
     gluPerspective(45, double(WIDTH) / HEIGHT, 0.1, 100);
