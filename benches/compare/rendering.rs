@@ -95,23 +95,33 @@ fn field(count: usize, shapes: &[&str], shadows: &str) -> String {
     scene
 }
 
+/// What a mirror costs depends on how much it shows, so there are two.
 pub fn mirror(runner: &Runner) -> Result<()> {
     let without = field(400, &["sphere", "torus", "cube", "cone"], "volume");
-    // It stands behind the field.
-    let with = format!(
-        "{without}[[object]]\nmesh = 'quad'\nposition = [0, 1, -4.2]\nscale = [3.75, 1.75, 1]\nmirror = true\n"
-    );
-    println!(
-        "  the mirror covers {:.1}% of the screen",
-        mirror_share(&with)? * 100.0
-    );
-    let [without, with] = runner.time_in_turns([("no-mirror", &without), ("mirror", &with)])?;
-    verdict(
-        "a mirror, time over the scene without it",
-        with.frame_ms / without.frame_ms,
-        "x",
-        Target::AtMost(1.3),
-    );
+    let with =
+        |place: &str| format!("{without}[[object]]\nmesh = 'quad'\nmirror = true\n{place}\n");
+    let behind = with("position = [0, 0.95, -4.2]\nscale = [3.45, 1.62, 1]");
+    let among = with("position = [0, 0.62, 0.9]\nscale = [1.55, 1.22, 1]");
+    let [plain, first, second] = runner.time_in_turns([
+        ("no-mirror", &without),
+        ("mirror-behind", &behind),
+        ("mirror-among", &among),
+    ])?;
+    for (place, scene, timing) in [
+        ("behind all the objects", behind, first),
+        ("among them", among, second),
+    ] {
+        let what = format!(
+            "a mirror {place}, on {:.1}% of the screen, time over none",
+            mirror_share(&scene)? * 100.0
+        );
+        verdict(
+            &what,
+            timing.frame_ms / plain.frame_ms,
+            "x",
+            Target::AtMost(1.3),
+        );
+    }
     Ok(())
 }
 

@@ -20,7 +20,7 @@ use rustc_hash::FxHashSet;
 use super::sight::Fence;
 use crate::error::{Diagnostic, Result};
 use crate::scene::{Material, Pass, RenderPath, Scene};
-use crate::state::{Compare, RenderState, Stencil, StencilFace, StencilOp};
+use crate::state::{ColorMask, Compare, RenderState, Stencil, StencilFace, StencilOp};
 
 /// Set in the pixels that are not part of the nested view being drawn.
 pub const OUTSIDE: u8 = 0x80;
@@ -176,13 +176,15 @@ impl<'a> MaterialUse<'a> {
             deferred_bits(self.scene)
         };
         self.passes.iter().filter_map(move |(material, pass)| {
-let (stencil, faces) = (pass.state.stencil, || pass.state.drawn_faces());
-let reads = stencil.read_mask & reserved != 0 && faces().any(|face| !matches!(face.comp, Compare::Always | Compare::Never));
-let writes = stencil.write_mask & reserved != 0 && faces().any(|face| !face.keeps_all());
-let masks = [reads.then_some("read_mask"), writes.then_some("write_mask")].into_iter().flatten().collect::<Vec<_>>().join(" and ");
-let message = format!("material \"{}\", {}, has bits in its {masks} that are reserved on the deferred path ({reserved:#010b}). Keep its masks within {}, or set `clear_stencil_after_lighting = true`", material.name, pass.name, !reserved);
-(reads || writes).then(|| Diagnostic::new(&self.scene.name, message))
-})
+            let masks = masks_touching(&pass.state, reserved)?;
+            let message = format!(
+                "material \"{}\", {}, has bits in its {masks} that are reserved on the deferred path \
+                 ({reserved:#010b}). Keep its masks within {}, or set \
+                 `clear_stencil_after_lighting = true`",
+                material.name, pass.name, !reserved
+            );
+            Some(Diagnostic::new(&self.scene.name, message))
+        })
     }
 
     /// Refuses materials that would draw otherwise with seven bits than with eight.
@@ -255,8 +257,22 @@ let message = format!("material \"{}\", {}, has bits in its {masks} that are res
     }
 }
 
+/// Names the masks through which a pass really reads or writes some of `bits`.
+fn masks_touching(state: &RenderState, bits: u8) -> Option<&'static str> {
+    let compares = |face: StencilFace| !matches!(face.comp, Compare::Always | Compare::Never);
+    let reads = state.stencil.read_mask & bits != 0 && state.drawn_faces().any(compares);
+    let writes =
+        state.stencil.write_mask & bits != 0 && state.drawn_faces().any(|face| !face.keeps_all());
+    match (reads, writes) {
+        (true, true) => Some("read_mask and write_mask"),
+        (true, false) => Some("read_mask"),
+        (false, true) => Some("write_mask"),
+        (false, false) => None,
+    }
+}
+
 pub fn writes_pixels(state: &RenderState) -> bool {
-    state.zwrite || state.color_mask != crate::state::ColorMask::NONE
+    state.zwrite || state.color_mask != ColorMask::NONE
 }
 
 /// What may happen to a value, depending on the depth test.

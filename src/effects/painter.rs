@@ -258,6 +258,13 @@ impl<'a> Painter<'a> {
     /// Moves the items to the plan.
     pub fn commit(&mut self) -> Result<()> {
         self.check_room(0)?;
+        if self.plan.steps.is_empty() && self.sight.fence == Fence::None {
+            // The usual case, in which the steps can stay in the items' memory.
+            self.plan.steps = std::mem::take(&mut self.items)
+                .into_iter()
+                .map(|item| item.step)
+                .collect();
+        }
         self.plan.steps.reserve(self.items.len());
         for mut item in std::mem::take(&mut self.items) {
             if item.fenced && self.sight.fence != Fence::None && item.step.target != Target::Scratch

@@ -22,6 +22,7 @@ pub fn draw(painter: &mut Painter<'_>, tree: &ViewTree, node: usize) -> Result<(
     let stage = painter.stage;
     let mut objects = materials::visible_in_order(painter);
     objects.retain(|placed| !shown.contains(&placed.index));
+    painter.items.reserve(objects.len());
     openings::draw_surfaces(painter, &shown);
     draw_before_materials(painter, &mut objects)?;
 

@@ -21,7 +21,9 @@ pub struct Light {
     pub radius: f32,
     /// How many points of that disc cast a shadow.
     pub samples: u8,
-    /// Carries the position round, and turns the direction with it.
+    /// What a spot keeps aiming at as it moves.
+    pub target: Option<Vec3>,
+    /// Carries the position round, and without a `target` turns the direction with it.
     pub orbit: Option<Orbit>,
     /// The light layers that it passes by, a bit each.
     pub ignored_layers: u8,
@@ -96,7 +98,12 @@ impl Light {
             } => Emitter::Spot {
                 position: motion.transform_point3(position),
                 cone: Cone {
-                    direction: motion.transform_vector3(cone.direction),
+                    direction: self
+                        .target
+                        .and_then(|target| {
+                            (target - motion.transform_point3(position)).try_normalize()
+                        })
+                        .unwrap_or_else(|| motion.transform_vector3(cone.direction)),
                     ..cone
                 },
                 beam,

@@ -12,6 +12,7 @@
 mod beam;
 mod display;
 mod extrusion;
+mod headroom;
 mod lights;
 mod planar;
 mod textbook;

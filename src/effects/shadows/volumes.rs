@@ -15,6 +15,7 @@
 use glam::{Mat4, Vec3, Vec4};
 
 use super::extrusion::{self, FarCap, NearCap, Parts, Triangles};
+use super::headroom::Headroom;
 use crate::effects::painter::Painter;
 use crate::effects::stage::{Placed, PlacedLight, plane_span};
 use crate::error::Result;
@@ -93,23 +94,20 @@ pub fn count(
 
     let near_plane = painter.sight.near_plane();
     let view = painter.clipped_view([near_plane; 2]);
-    let mut most = 0;
+    let mut headroom = Headroom::new(rect, painter.usable_bits());
     for (volume, triangles) in volumes.iter().zip(&triangles) {
-        let layers = volume
-            .caster
-            .object
-            .mesh
-            .topology()
-            .triangles
-            .len()
-            .min(LAYERS_PER_CASTER);
+        let topology = volume.caster.object.mesh.topology();
+        let layers = if topology.is_convex() {
+            2
+        } else {
+            topology.triangles.len().min(LAYERS_PER_CASTER)
+        };
         // No caster takes away from a count, so any count can be cut back to 1 before it could wrap.
-        if most + layers > usize::from(painter.usable_bits()) {
+        if headroom.needs_cut_before(volume.rect, layers) {
             let flatten = Stencil::test(Compare::NotEqual, 1, !1).then(StencilOp::Replace, u8::MAX);
             painter.fill_stencil("cut the counts back to 1", rect, flatten);
-            most = 1;
         }
-        most += layers;
+
         draw(painter, view, volume, triangles, rect);
     }
     Ok(Some(rect))

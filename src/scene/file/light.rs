@@ -49,6 +49,7 @@ pub fn key_light(camera: &Camera) -> Light {
         shadows: Shadows::None,
         radius: 0.0,
         samples: 1,
+        target: None,
         orbit: None,
         ignored_layers: 0,
     }
@@ -67,6 +68,7 @@ fn read(table: Table, number: usize, layers: &LightLayers) -> Result<Light> {
         shadows: table.or("shadows", Shadows::Volume, Value::keyword)?,
         radius,
         samples: if radius > 0.0 { samples } else { 1 },
+        target: table.optional("target", Value::vector)?,
         orbit: table.optional("orbit", orbit::read)?,
         ignored_layers: table.or("ignores", 0, |list| layers.of_light(list))?,
     })
