@@ -20,9 +20,6 @@ float4 lab_StandardPass(lab_StandardVaryings at, bool isBase) {
     lab_Frame frame = lab_FrameOf(at.geometry);
     float4 color = tex2D(_MainTex, at.uv) * _Color;
     SurfaceOutputStandard surface = { color.rgb, frame.normal, float3(0, 0, 0), _Metallic, _Glossiness, 1.0, color.a };
-#ifdef _ALPHATEST_ON
-    clip(color.a - _Cutoff);
-#endif
 #ifdef _ALPHAPREMULTIPLY_ON
     lab_Premultiplies = true;
 #endif
@@ -36,6 +33,10 @@ float4 lab_StandardPass(lab_StandardVaryings at, bool isBase) {
 #endif
 #ifdef _EMISSION
     surface.Emission = isBase * _EmissionColor.rgb * tex2D(_EmissionMap, at.uv).rgb;
+#endif
+#ifdef _ALPHATEST_ON
+    // After the last sample: a discarded pixel leaves its neighbours' derivatives undefined.
+    clip(color.a - _Cutoff);
 #endif
     UnityGI gi = lab_GI(lab_GIInput(frame, lab_Shadow(), isBase * lab_Ambient));
     return LightingStandard(surface, frame.view, gi) + float4(surface.Emission, 0);

@@ -7,10 +7,10 @@ float _Cutoff, _Smoothness, _Metallic, _BumpScale, _OcclusionStrength, _Surface;
 Texture2D _MetallicGlossMap, _SpecGlossMap, _OcclusionMap;
 SamplerState sampler_MetallicGlossMap, sampler_SpecGlossMap, sampler_OcclusionMap;
 
-void InitializeSimpleLitSurfaceData(float2 uv, out SurfaceData surface) {
+void lab_SampleSurface(float2 uv, out SurfaceData surface) {
     float4 texel = tex2D(_BaseMap, uv);
     surface = (SurfaceData)0;
-    surface.alpha = Alpha(texel.a, _BaseColor, _Cutoff);
+    surface.alpha = texel.a * _BaseColor.a;
     surface.albedo = AlphaModulate(texel.rgb * _BaseColor.rgb, surface.alpha);
     surface.specular = _SpecColor.rgb;
     surface.smoothness = _SpecColor.a;
@@ -19,8 +19,14 @@ void InitializeSimpleLitSurfaceData(float2 uv, out SurfaceData surface) {
     surface.occlusion = 1;
 }
 
+// Both discard after their last sample: a discarded pixel leaves its neighbours' derivatives undefined.
+void InitializeSimpleLitSurfaceData(float2 uv, out SurfaceData surface) {
+    lab_SampleSurface(uv, surface);
+    AlphaDiscard(surface.alpha, _Cutoff, 0);
+}
+
 void InitializeStandardLitSurfaceData(float2 uv, out SurfaceData surface) {
-    InitializeSimpleLitSurfaceData(uv, surface);
+    lab_SampleSurface(uv, surface);
     lab_PlainMaterial();
     surface.metallic = _Metallic;
     surface.smoothness = _Smoothness;
@@ -34,4 +40,5 @@ void InitializeStandardLitSurfaceData(float2 uv, out SurfaceData surface) {
 #ifdef _OCCLUSIONMAP
     surface.occlusion = lerp(1, tex2D(_OcclusionMap, uv).g, _OcclusionStrength);
 #endif
+    AlphaDiscard(surface.alpha, _Cutoff, 0);
 }

@@ -16,6 +16,8 @@ pub struct ShaderProgram {
     pub vertex: Vec<u32>,
     pub fragment: Vec<u32>,
     pub textures: Vec<TextureSlot>,
+    /// How many vectors the vertex stage passes to the fragment stage.
+    pub varyings: usize,
     pub(super) blocks: [UniformBlock; 2],
     pub(super) needs_tangents: bool,
 }

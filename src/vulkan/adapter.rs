@@ -1,5 +1,7 @@
 //! The physical devices: what each can do, and which to use.
 
+use std::ffi::CStr;
+
 use ash::vk;
 
 use super::failure::{During, INSTALL_A_DRIVER};
@@ -184,6 +186,31 @@ impl Adapter {
             .map(|(index, _)| index)
     }
 
+    fn offers(&self, instance: &Instance, extension: &CStr) -> bool {
+        // SAFETY: a query of a device that this instance listed.
+        let offered = unsafe { instance.raw.enumerate_device_extension_properties(self.raw) };
+        offered.is_ok_and(|offered| offers(&offered, extension))
+    }
+
+    /// What a layered driver such as MoltenVK has of the features that others must have.
+    pub fn portability(
+        &self,
+        instance: &Instance,
+    ) -> Option<vk::PhysicalDevicePortabilitySubsetFeaturesKHR<'static>> {
+        self.offers(instance, ash::khr::portability_subset::NAME)
+            .then(|| {
+                let mut subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
+                let mut all = vk::PhysicalDeviceFeatures2::default().push_next(&mut subset);
+                // SAFETY: a query of a device that offers the extension.
+                unsafe {
+                    instance
+                        .raw
+                        .get_physical_device_features2(self.raw, &mut all)
+                };
+                subset
+            })
+    }
+
     /// In bytes.
     pub fn largest_allocation(&self, instance: &Instance) -> u64 {
         let mut limits = vk::PhysicalDeviceMaintenance3Properties::default();
@@ -200,17 +227,10 @@ impl Adapter {
     /// Whether a debugger, a profiler or the validation layer says that it is attached.
     pub fn is_watched(&self, instance: &Instance) -> bool {
         use ash::ext::tooling_info;
-        // SAFETY: queries of a device that this instance listed; the second only where it is offered.
-        unsafe {
-            let offered = instance
-                .raw
-                .enumerate_device_extension_properties(self.raw)
-                .unwrap_or_default();
-            offers(&offered, tooling_info::NAME)
-                && tooling_info::Instance::new(&instance.entry, &instance.raw)
-                    .get_physical_device_tool_properties(self.raw)
-                    .is_ok_and(|tools| !tools.is_empty())
-        }
+        let tooling = tooling_info::Instance::new(&instance.entry, &instance.raw);
+        // SAFETY: it is asked only of a device that offers the extension.
+        let tools = || unsafe { tooling.get_physical_device_tool_properties(self.raw) };
+        self.offers(instance, tooling_info::NAME) && tools().is_ok_and(|tools| !tools.is_empty())
     }
 
     pub fn is_cpu(&self) -> bool {

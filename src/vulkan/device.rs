@@ -14,7 +14,7 @@ use gpu_allocator::{AllocationSizes, MemoryLocation};
 
 use super::adapter::Adapter;
 use super::failure::{During, injected};
-use super::instance::{Instance, offers};
+use super::instance::Instance;
 use crate::error::{Printable, Result};
 
 /// The queue families that draw and that present; nearly always the same one.
@@ -205,19 +205,13 @@ fn create(instance: &Instance, adapter: &Adapter, families: Families) -> Result<
         })
         .collect();
 
-    // SAFETY: a query of a device that this instance listed.
-    let offered = unsafe {
-        instance
-            .raw
-            .enumerate_device_extension_properties(adapter.raw)
-    }
-    .during("vkEnumerateDeviceExtensionProperties")?;
     let mut extensions = Vec::new();
     if families.present.is_some() {
         extensions.push(ash::khr::swapchain::NAME.as_ptr());
     }
-    // A device that offers it must have it enabled. The renderer uses nothing that it makes optional.
-    if offers(&offered, ash::khr::portability_subset::NAME) {
+    // A device that offers it must have it enabled, and then has only the features that are named.
+    let mut portability = adapter.portability(instance);
+    if portability.is_some() {
         extensions.push(ash::khr::portability_subset::NAME.as_ptr());
     }
 
@@ -230,10 +224,13 @@ fn create(instance: &Instance, adapter: &Adapter, families: Families) -> Result<
         sampler_anisotropy: Device::filters_anisotropically(adapter).into(),
         ..Default::default()
     };
-    let info = vk::DeviceCreateInfo::default()
+    let mut info = vk::DeviceCreateInfo::default()
         .queue_create_infos(&queues)
         .enabled_extension_names(&extensions)
         .enabled_features(&features);
+    if let Some(portability) = &mut portability {
+        info = info.push_next(portability);
+    }
     // SAFETY: the adapter has these queues, extensions and features.
     unsafe { instance.raw.create_device(adapter.raw, &info, None) }.during("vkCreateDevice")
 }

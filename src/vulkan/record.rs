@@ -300,8 +300,9 @@ impl<'a> Recorder<'a> {
         if let Geometry::Volume { .. } = draw.geometry {
             bindings.indices = *self.data.buffer.raw;
         }
-        self.bind(bindings);
+        // Set 0 first: binding it for the first time may disturb set 1.
         self.set_view(draw);
+        self.bind(bindings);
         self.set_dynamic_state(draw, scissor);
         let (device, commands) = (&self.device.raw, self.commands);
         let constants = PushConstants::new(self.plan, draw);

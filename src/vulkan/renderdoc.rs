@@ -53,7 +53,8 @@ impl RenderDoc {
     pub fn load() -> Result<Self> {
         const ENABLE_LAYER: &str = "ENABLE_VULKAN_RENDERDOC_CAPTURE";
         let started_by_renderdoc = env::var_os(ENABLE_LAYER).is_some();
-        // SAFETY: no other thread is reading the environment. RenderDoc refuses to be enabled by name.
+        // SAFETY: none of our threads is running, and a driver's own, which may exist, have no frame to
+        // work on. There is no other way: RenderDoc refuses to be enabled by name.
         unsafe { env::set_var(ENABLE_LAYER, "1") };
         // The Vulkan loader knows where RenderDoc is installed. While an instance holds its library
         // open, the bare name finds that same one.

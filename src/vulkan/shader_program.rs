@@ -142,6 +142,16 @@ fn check_limits(
     limits: &vk::PhysicalDeviceLimits,
     bindings: &[(u32, Type)],
 ) -> Result<()> {
+    // The position and the clip distances take two more vectors.
+    let room =
+        (limits.max_vertex_output_components / 4 - 2).min(limits.max_fragment_input_components / 4);
+    if program.varyings > room as usize {
+        let cause = format!(
+            "passes {} vectors between its stages, and the device has room for {room}",
+            program.varyings
+        );
+        return Err(Diagnostic::new(&program.name, cause).into());
+    }
     for (separate, limit, what) in [
         (
             Type::SAMPLED_IMAGE,

@@ -78,7 +78,7 @@ pub struct Targets {
 
 impl Targets {
     pub fn new(device: &Arc<Device>, passes: &RenderPasses, needs: Needs) -> Result<Self> {
-        check_limits(device, needs)?;
+        check_limits(device, needs, passes.samples)?;
         let copied = Use::TRANSFER_SRC | Use::TRANSFER_DST | Use::SAMPLED;
         let color = |name, format| ImageDesc {
             samples: passes.samples,
@@ -260,6 +260,7 @@ fn check_limits(
     Needs {
         size, mask_layers, ..
     }: Needs,
+    samples: u32,
 ) -> Result<()> {
     let limits = device.limits();
     let width = limits
@@ -276,6 +277,15 @@ fn check_limits(
         } = size;
         return Err(Error::Unavailable(format!(
             "{name} draws pictures up to {width}x{height}, not {wanted_width}x{wanted_height}"
+        )));
+    }
+    let portability = device.adapter.portability(&device.instance);
+    if samples > 1
+        && mask_layers > 1
+        && portability.is_some_and(|features| features.multisample_array_image == vk::FALSE)
+    {
+        return Err(Error::Unavailable(format!(
+            "{name} lacks the feature multisampleArrayImage, which this scene needs with MSAA"
         )));
     }
     if mask_layers > limits.max_image_array_layers {

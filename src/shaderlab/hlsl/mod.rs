@@ -101,6 +101,12 @@ impl Program<'_> {
         // The compiler has dropped the inputs that nothing reads; the vertex stage omits them too.
         main.varyings
             .retain(|varying| fragment.has_input(varying.location));
+        let varyings = main
+            .varyings
+            .iter()
+            .map(|varying| varying.location as usize + 1)
+            .max()
+            .unwrap_or(0);
         let stage = self.stage(context, ShaderKind::Vertex)?;
         let main = self.entry(&stage)?.vertex(&main.varyings, context.reader)?;
         let mut modules = [self.module(context, &stage, &main)?, fragment];
@@ -112,6 +118,7 @@ impl Program<'_> {
             vertex: vertex.into_words(),
             fragment: fragment.into_words(),
             textures,
+            varyings,
             blocks,
         })
     }

@@ -81,11 +81,7 @@ impl Traced {
     pub fn lamps(&self) -> impl Iterator<Item = Lamp<'_>> {
         list(&self.file["light"]).iter().map(|keys| {
             let (motion, position) = (orbit(keys), vector(&keys["position"]));
-            let aim = |target| {
-                motion
-                    .transform_vector3(vector(target) - position)
-                    .normalize()
-            };
+            let aim = |target| (vector(target) - motion.transform_point3(position)).normalize();
             Lamp {
                 keys,
                 position: motion.transform_point3(position),
