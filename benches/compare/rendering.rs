@@ -101,7 +101,7 @@ pub fn mirror(runner: &Runner) -> Result<()> {
     let with =
         |place: &str| format!("{without}[[object]]\nmesh = 'quad'\nmirror = true\n{place}\n");
     let behind = with("position = [0, 0.95, -4.2]\nscale = [3.45, 1.62, 1]");
-    let among = with("position = [0, 0.62, 0.9]\nscale = [1.55, 1.22, 1]");
+    let among = with("position = [0, 0.62, 0.9]\nscale = [1.89, 1.22, 1]");
     let [plain, first, second] = runner.time_in_turns([
         ("no-mirror", &without),
         ("mirror-behind", &behind),
