@@ -21,19 +21,29 @@ pub fn has_inverted_fold(topology: &Topology, bounds: Bounds) -> bool {
             &mut crossings,
         );
     }
-    crossings.sort_unstable_by(|a, b| a.line.cmp(&b.line).then(a.depth.total_cmp(&b.depth)));
+    crossings.sort_unstable();
     // Each line ends outside, so one running count serves them all.
     let mut inside = 0;
     crossings.iter().any(|crossing| {
-        inside += if crossing.enters { 1 } else { -1 };
+        inside += if crossing.enters() { 1 } else { -1 };
         inside < 0
     })
 }
 
-struct Crossing {
-    line: [u16; 2],
-    depth: f32,
-    enters: bool,
+/// The line, the depth and the direction in one number, which sorts far faster than three.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Crossing(u64);
+
+impl Crossing {
+    /// The depth is above -1, and the bits of positive floats sort as the floats do.
+    fn new([x, y]: [u16; 2], depth: f32, enters: bool) -> Self {
+        let depth = u64::from((depth + 1.0).to_bits());
+        Self(u64::from(y) << 48 | u64::from(x) << 32 | depth << 1 | u64::from(enters))
+    }
+
+    fn enters(&self) -> bool {
+        self.0 & 1 == 1
+    }
 }
 
 /// Notes where the lines along Z through whole X and Y meet a triangle.
@@ -51,11 +61,7 @@ fn cross_lines([a, b, c]: [DVec3; 3], crossings: &mut Vec<Crossing>) {
                 let depth = weights.dot(DVec3::new(a.z, b.z, c.z)) / weights.element_sum();
                 // Where two faces coincide, the line enters first.
                 let depth = depth as f32 - if enters { 0.01 } else { 0.0 };
-                crossings.push(Crossing {
-                    line: [x, y],
-                    depth,
-                    enters,
-                });
+                crossings.push(Crossing::new([x, y], depth, enters));
             }
         }
     }

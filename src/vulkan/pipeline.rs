@@ -139,6 +139,8 @@ pub struct Stages<'a> {
 /// The pipelines of the built-in programs, and the layouts that they share.
 pub struct Pipelines {
     made: FxHashMap<(BuiltinProgram, BakedState), Owned<vk::Pipeline>>,
+    /// The last one asked for. Most draws want the same as the one before.
+    latest: Option<((BuiltinProgram, BakedState), vk::Pipeline)>,
     pub layout: Owned<vk::PipelineLayout>,
     pub frame_set: SetLayout,
     pub texture_set: SetLayout,
@@ -155,6 +157,7 @@ impl Pipelines {
         let layout = pipeline_layout("built-in programs", &frame_set, &texture_set)?;
         Ok(Self {
             made: FxHashMap::default(),
+            latest: None,
             layout,
             frame_set,
             texture_set,
@@ -167,8 +170,13 @@ impl Pipelines {
         program: BuiltinProgram,
         state: BakedState,
     ) -> Result<vk::Pipeline> {
+        if let Some((_, pipeline)) = self.latest.filter(|&(key, _)| key == (program, state)) {
+            return Ok(pipeline);
+        }
         let vacancy = match self.made.entry((program, state)) {
-            Entry::Occupied(made) => return Ok(**made.get()),
+            Entry::Occupied(made) => {
+                return Ok(self.latest.insert(((program, state), **made.get())).1);
+            }
             Entry::Vacant(vacancy) => vacancy,
         };
         let device = &self.layout.device;
