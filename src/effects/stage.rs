@@ -6,10 +6,11 @@ use super::bits::MaterialUse;
 use super::materials;
 use super::shadows::{self, LightShadows, VolumeCache};
 use super::sight::Fence;
-use crate::error::Result;
+use crate::error::{Diagnostic, Result};
 use crate::mesh::Bounds;
 use crate::plan::{self, Draw, Geometry, Illumination, Plan, Spot, ViewId};
 use crate::scene::{Emitter, Light, Object, Program, Scene};
+use crate::shaderlab::MOST_LIGHTS;
 use crate::state::RenderState;
 
 pub struct Stage<'a> {
@@ -71,6 +72,7 @@ impl<'a> Stage<'a> {
             material_use.check_fit_in_nested_views(Fence::StencilAndDepth)?;
         }
         plan.warnings.extend(material_use.deferred_warnings());
+        plan.warnings.extend(unseen_lights(scene));
         Ok(Self {
             scene,
             objects,
@@ -81,6 +83,21 @@ impl<'a> Stage<'a> {
             volumes: VolumeCache::default(),
         })
     }
+}
+
+/// A warning if the scene has more lights than its users' shaders are given.
+fn unseen_lights(scene: &Scene) -> Option<Diagnostic> {
+    let mut passes = scene
+        .objects
+        .iter()
+        .flat_map(|object| &object.material.passes);
+    let count = scene.lights.len();
+    (count > MOST_LIGHTS && passes.any(|pass| matches!(pass.program, Program::Shader(_)))).then(
+        || {
+            let message = format!("has {count} lights, and shaders see the first {MOST_LIGHTS}");
+            Diagnostic::new(&scene.name, message)
+        },
+    )
 }
 
 impl<'a> Placed<'a> {

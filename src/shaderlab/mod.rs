@@ -22,7 +22,7 @@ use std::sync::Arc;
 use glam::Vec4;
 
 pub use program::{Dimension, Sampling, ShaderProgram, SlotKind, TextureSlot};
-pub use uniforms::{DrawInputs, LightInput};
+pub use uniforms::{DrawInputs, LightInput, MOST_LIGHTS};
 
 use self::material::Material;
 use self::report::{File, Place};

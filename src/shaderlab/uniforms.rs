@@ -4,7 +4,7 @@
 use glam::{Mat4, UVec2, Vec3, Vec4};
 
 /// The length of `lab_Lights`, in lights.
-const MOST_LIGHTS: usize = 32;
+pub const MOST_LIGHTS: usize = 32;
 
 /// What one draw of a ShaderLab pass is given.
 #[derive(Clone, Copy, Debug)]

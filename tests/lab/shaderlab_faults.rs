@@ -320,3 +320,25 @@ fn long_but_sound_programs_compile() {
         assert_eq!(load(&[("a.shader", &program("", body))]), Ok(vec![]));
     }
 }
+
+#[test]
+fn lights_that_a_shader_cannot_see_are_warned_of() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("plain.shader"), program("", "")).unwrap();
+    let warnings = |lights: usize| {
+        let text =
+            "material.own.shader = 'plain.shader'\nobject = [{ mesh = 'cube', material = 'own' }]\n"
+                .to_owned() + &"[[light]]\nposition = [0, 3, 0]\n".repeat(lights);
+        let scene = Scene::from_toml(&text, folder.path()).unwrap();
+        let size = stencil_lab::Size {
+            width: 8,
+            height: 8,
+        };
+        scene.plan(size, 0.0).unwrap().warnings().to_vec()
+    };
+    assert_eq!(warnings(32), []);
+    assert_eq!(
+        warnings(33)[0].message,
+        "has 33 lights, and shaders see the first 32"
+    );
+}
