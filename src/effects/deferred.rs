@@ -137,8 +137,7 @@ fn draw_lights(painter: &mut Painter<'_>, rect: Rect) {
             ..Clear::default()
         },
     );
-    let near_plane = painter.sight.near_plane();
-    let unclipped = painter.clipped_view([near_plane; 2]);
+    let unclipped = painter.counting_view();
     for light in &painter.stage.lights {
         draw_light(painter, light, unclipped, rect);
     }

@@ -27,10 +27,7 @@ pub fn visible_in_order<'a>(painter: &Painter<'a>) -> Vec<&'a Placed<'a>> {
         .filter(|placed| placed.drawn_bounds.is_none_or(&is_visible))
         .map(|placed| {
             let queue = placed.object.material.queue;
-            let distance = painter
-                .sight
-                .forward
-                .dot(placed.bounds.center().extend(1.0));
+            let distance = painter.sight.distance_of(placed.bounds);
             // Adding zero turns -0 into 0, so that equal distances tie.
             (
                 queue,

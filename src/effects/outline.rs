@@ -15,7 +15,7 @@ use super::painter::{Painter, painting};
 use super::stage::Placed;
 use super::strokes;
 use crate::mesh::Sides;
-use crate::plan::{Draw, Geometry, Label, Program, Rect, display_exact};
+use crate::plan::{Draw, Label, Program, Rect, display_exact};
 use crate::scene::{Material, Outline};
 use crate::state::{Compare, Cull, RenderState, Stencil, StencilOp};
 
@@ -93,12 +93,7 @@ fn visible_groups<'a>(painter: &Painter<'a>) -> Vec<Group<'a>> {
         groups[index].members.push((placed, outline));
         groups[index].rect = groups[index].rect.union(rect);
     }
-    let distance = |group: &Group<'_>| {
-        painter
-            .sight
-            .forward
-            .dot(group.members[0].0.bounds.center().extend(1.0))
-    };
+    let distance = |group: &Group<'_>| painter.sight.distance_of(group.members[0].0.bounds);
     groups.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
     groups
 }
@@ -117,14 +112,7 @@ fn draw_group(painter: &mut Painter<'_>, group: &Group<'_>, bit: u8, clear_after
                     cull: shown_sides(placed).1,
                     ..RenderState::INERT
                 };
-                let geometry = Geometry::whole(&placed.object.mesh);
-                let draw = Draw {
-                    view: painter.view,
-                    model: placed.model,
-                    geometry,
-                    program: Program::Nothing,
-                    state,
-                };
+                let draw = placed.bare_draw(painter.view, state);
                 painter
                     .draw(Label::of(&placed.object.name, "mark the silhouette"), draw)
                     .within(group.rect);

@@ -18,12 +18,7 @@ use crate::scene::{FlatSilhouette, Solid};
 use crate::state::{Compare, RenderState, Stencil, StencilOp};
 
 pub fn draw_silhouettes(painter: &mut Painter<'_>) {
-    let distance = |placed: &Placed<'_>| {
-        painter
-            .sight
-            .forward
-            .dot(placed.bounds.center().extend(1.0))
-    };
+    let distance = |placed: &Placed<'_>| painter.sight.distance_of(placed.bounds);
     let mut shapes: Vec<_> = painter
         .stage
         .objects

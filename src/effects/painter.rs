@@ -108,6 +108,11 @@ impl<'a> Painter<'a> {
         })
     }
 
+    /// For counting faces with depth clamped: it clips at the near plane, and not at a mirror's.
+    pub fn counting_view(&mut self) -> ViewId {
+        self.clipped_view([self.sight.near_plane(); 2])
+    }
+
     /// Groups the steps that `paint` adds under a name.
     pub fn group<T>(&mut self, name: &str, paint: impl FnOnce(&mut Self) -> T) -> T {
         let (scope, target) = (self.scope, self.target);

@@ -158,6 +158,11 @@ impl Sight {
         self.forward - Vec4::W * distance
     }
 
+    /// How far the middle of a box is in front of the camera.
+    pub fn distance_of(&self, bounds: Bounds) -> f32 {
+        self.forward.dot(bounds.center().extend(1.0))
+    }
+
     pub fn near_plane(&self) -> Vec4 {
         self.plane_at(self.view.near)
     }

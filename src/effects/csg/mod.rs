@@ -177,8 +177,7 @@ fn merge_surface(
         }
     }
 
-    let near_plane = painter.sight.near_plane();
-    let unclipped = painter.clipped_view([near_plane; 2]);
+    let unclipped = painter.counting_view();
     for batch in batches {
         painter.target = Target::Scratch;
         // Stage by stage rather than layer by layer, for fewer changes of pipeline.

@@ -23,7 +23,7 @@ use super::sight::NESTED_NEAREST_DEPTH;
 use super::stage::{Placed, Stage, plane_span};
 use super::{materials, view};
 use crate::error::Result;
-use crate::plan::{Clear, Draw, Geometry, Label, Program, Rect, display_exact};
+use crate::plan::{Clear, Draw, Label, Program, Rect, display_exact};
 use crate::scene::OpeningKind;
 use crate::state::{Blend, ColorMask, Compare, Cull, DepthBias, RenderState, Stencil, StencilOp};
 pub use tree::ViewTree;
@@ -163,13 +163,7 @@ fn surface_draw(painter: &mut Painter<'_>, placed: &Placed<'_>, stencil: Stencil
         color_mask: ColorMask::NONE,
         ..RenderState::OPAQUE
     };
-    Draw {
-        view,
-        model: placed.model,
-        geometry: Geometry::whole(&placed.object.mesh),
-        program: Program::Nothing,
-        state,
-    }
+    placed.bare_draw(view, state)
 }
 
 /// Whether another object may have a face in the opening's plane. Without one the bias is not worth

@@ -153,20 +153,13 @@ fn flatten_casters(
             && corners.iter().any(|&corner| above_plane.dot(corner) > 0.0)
             && (lowest <= 0.0 || lands_in_rect())
         {
-            let (geometry, state) = (
-                Geometry::whole(&caster.object.mesh),
+            let draw = caster.bare_draw(
+                view,
                 RenderState {
                     stencil,
                     ..RenderState::INERT
                 },
             );
-            let draw = Draw {
-                view,
-                model: caster.model,
-                geometry,
-                program: Program::Nothing,
-                state,
-            };
             painter
                 .draw(Label::of(&caster.object.name, "flattened"), draw)
                 .within(rect);

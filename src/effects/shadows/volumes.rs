@@ -92,8 +92,7 @@ pub fn count(
         return Ok(None);
     };
 
-    let near_plane = painter.sight.near_plane();
-    let view = painter.clipped_view([near_plane; 2]);
+    let view = painter.counting_view();
     let mut headroom = Headroom::new(rect, painter.usable_bits());
     for (volume, triangles) in volumes.iter().zip(&triangles) {
         let topology = volume.caster.object.mesh.topology();
