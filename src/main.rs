@@ -1,5 +1,19 @@
 //! The `stencil-lab` program.
 
 fn main() -> std::process::ExitCode {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    keep_freed_memory();
     stencil_lab::run_command_line()
+}
+
+/// Each frame frees megabytes that the next one wants again, in the plan and in a CPU driver. By
+/// default glibc hands them back to the system, and faulting them in again slows a frame by a fifth.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn keep_freed_memory() {
+    // SAFETY: these only tune the allocator, and no other thread has started.
+    unsafe {
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 256 << 20);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 32 << 20);
+        libc::mallopt(libc::M_TOP_PAD, 64 << 20);
+    }
 }

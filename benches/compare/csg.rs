@@ -3,10 +3,12 @@
 use std::path::Path;
 use std::process::Command;
 
+use serde::Deserialize;
 use stencil_lab::{Frame, Renderer, RendererOptions, Scene, Size};
 
 use crate::meshes;
-use crate::runner::{FRAMES, ROUNDS, Result, Runner, Target, median, output_of, verdict};
+use crate::paced::{Paced, take_turns};
+use crate::runner::{FRAMES, Result, Runner, Target, Timing, output_of, verdict};
 
 /// OpenCSG's algorithms, each with its ways of finding the depth complexity.
 const METHODS: [[&str; 2]; 6] = [
@@ -17,6 +19,15 @@ const METHODS: [[&str; 2]; 6] = [
     ["goldfeather", "query"],
     ["goldfeather", "sampling"],
 ];
+
+/// How many frames each method draws, to find the best.
+const TRIAL_FRAMES: usize = 5;
+
+#[derive(Deserialize)]
+struct PeerReport {
+    /// How many pixels its first frame covers.
+    covered: f64,
+}
 
 pub fn against_opencsg(runner: &Runner) -> Result<()> {
     let (peer, sphere) = (
@@ -40,49 +51,48 @@ pub fn against_opencsg(runner: &Runner) -> Result<()> {
             .iter()
             .filter(|&&depth| depth < 1.0)
             .count() as f64;
-        let run_peer = |method: [&str; 2], frames: usize| -> Result<f64> {
-            let text = output_of(
+        let start_peer = |method: [&str; 2], frames: usize| {
+            Paced::start(
                 Command::new(&peer)
                     .arg(&sphere)
                     .args([side, frames].map(|number| number.to_string()))
                     .args(method),
-            )?;
-            let (milliseconds, covered) = text
-                .trim()
-                .split_once(' ')
-                .ok_or("the peer printed no result")?;
-            if (covered.parse::<f64>()? / ours_covered - 1.0).abs() > 0.005 {
+            )
+        };
+
+        let mut trials = METHODS
+            .into_iter()
+            .map(|method| start_peer(method, TRIAL_FRAMES))
+            .collect::<Result<Vec<_>>>()?;
+        take_turns(&mut trials, TRIAL_FRAMES)?;
+        let mut best = (f64::INFINITY, METHODS[0]);
+        for (trial, method) in trials.into_iter().zip(METHODS) {
+            let (times, PeerReport { covered }) = trial.finish()?;
+            if (covered / ours_covered - 1.0).abs() > 0.005 {
                 return Err(format!(
                     "OpenCSG's {method:?} covers {covered} pixels and we cover {ours_covered}"
                 )
                 .into());
             }
-            Ok(milliseconds.parse()?)
-        };
+            println!(
+                "  OpenCSG {:<20} {:8.1} ms",
+                method.join(", "),
+                times.median()
+            );
+            if times.median() < best.0 {
+                best = (times.median(), method);
+            }
+        }
 
-        let mut trials = Vec::new();
-        for method in METHODS {
-            let milliseconds = run_peer(method, 3)?;
-            println!("  OpenCSG {:<20} {milliseconds:8.1} ms", method.join(", "));
-            trials.push((milliseconds, method));
-        }
-        let (_, best) = trials
-            .into_iter()
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .ok_or("no method ran")?;
-        let (mut theirs, mut ours) = (Vec::new(), Vec::new());
-        for _ in 0..ROUNDS {
-            theirs.push(run_peer(best, FRAMES)?);
-            ours.push(runner.time(&name, &scene)?);
-        }
-        let (theirs, ours) = (
-            median(theirs, |&time| time),
-            median(ours, |timing| timing.frame_ms),
-        );
-        println!("  OpenCSG at its best          {theirs:8.1} ms\n  {name:<28} {ours}");
+        let mut runs = [start_peer(best.1, FRAMES)?, runner.start(&name, &scene)?];
+        take_turns(&mut runs, FRAMES)?;
+        let [theirs, ours] = runs;
+        let (theirs, PeerReport { .. }) = theirs.finish()?;
+        println!("  OpenCSG at its best          {:8.1} ms", theirs.median());
+        let ours = Timing::of(&name, ours)?;
         verdict(
             &format!("CSG, {} spheres, speed over OpenCSG", side * side),
-            theirs / ours.frame_ms,
+            theirs.over(&ours.frames),
             "x",
             Target::AtLeast(2.0),
         );

@@ -4,9 +4,10 @@ use std::time::Instant;
 
 use stencil_lab::{Scene, Size};
 
-use crate::runner::{ROUNDS, Result, Runner, Target, median, verdict};
+use crate::runner::{Result, Runner, Target, median, verdict};
 use crate::{HEAP, meshes};
 
+const ROUNDS: usize = 5;
 const TRIANGLES: usize = 1_000_000;
 const SCENE: &str = "light = [{ position = [2, 4, 1] }]
 object = [{ mesh = 'million.obj' }, { mesh = 'plane', position = [0, -1, 0], scale = 8 }]";
@@ -32,7 +33,7 @@ pub fn against_tobj(runner: &Runner) -> Result<()> {
         loads.push(start.elapsed().as_secs_f64());
         peak = peak.max(HEAP.peak_usage() - before);
     }
-    let [parse, load] = [parses, loads].map(|times| median(times, |&time| time));
+    let [parse, load] = [parses, loads].map(median);
     println!(
         "  tobj {:.0} ms, loaded and planned {:.0} ms",
         parse * 1e3,

@@ -6,6 +6,7 @@
 mod csg;
 mod loading;
 mod meshes;
+mod paced;
 mod rendering;
 mod runner;
 

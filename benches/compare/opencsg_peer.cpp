@@ -1,16 +1,17 @@
 // Draws the scene of csg.rs with OpenCSG.
 // Arguments: sphere.obj, spheres a side, frames, scs|goldfeather, none|query|sampling.
-// Prints the median frame time in milliseconds, and how many pixels the first frame covers.
+// It is paced as `stencil-lab bench --paced` is. Its report is how many pixels the first frame covers.
 
 #include <GL/glew.h>
 #include <GL/freeglut.h>
+#include <malloc.h>
 #include <opencsg.h>
 
 #include <algorithm>
 #include <array>
 #include <chrono>
-#include <cstdio>
 #include <fstream>
+#include <iostream>
 #include <sstream>
 #include <string>
 #include <vector>
@@ -134,6 +135,10 @@ long covered_pixels() {
 
 int main(int count, char** arguments) {
     if (count != 6) return 2;
+    // As stencil-lab does for itself, in src/main.rs.
+    mallopt(M_TRIM_THRESHOLD, 256 << 20);
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TOP_PAD, 64 << 20);
     const int side = std::stoi(arguments[2]), frames = std::stoi(arguments[3]);
     const std::string algorithm = arguments[4], complexity = arguments[5], sphere_path = arguments[1];
 
@@ -164,15 +169,17 @@ int main(int count, char** arguments) {
         operands.push_back({OpenCSG::Subtraction, sphere, {along(index % side), 0.1f, along(index / side)}, {size, size, size}});
     }
 
-    std::vector<double> times;
-    long covered = 0;
-    for (int frame = -WARM_UP_FRAMES; frame < frames; frame++) {
+    for (int frame = -WARM_UP_FRAMES; frame <= 0; frame++) draw_frame(operands, frame / 60.0);
+    const long covered = covered_pixels();
+    std::cout << "ready" << std::endl;
+    std::string turn;
+    for (int frame = 0; frame < frames; frame++) {
+        std::getline(std::cin, turn);
         auto start = std::chrono::steady_clock::now();
         draw_frame(operands, frame / 60.0);
         std::chrono::duration<double, std::milli> taken = std::chrono::steady_clock::now() - start;
-        if (frame >= 0) times.push_back(taken.count());
-        if (frame == 0) covered = covered_pixels();
+        std::cout << taken.count() << std::endl;
     }
-    std::sort(times.begin(), times.end());
-    std::printf("%f %ld\n", times[times.size() / 2], covered);
+    std::getline(std::cin, turn);
+    std::cout << "{\"covered\": " << covered << "}" << std::endl;
 }

@@ -33,7 +33,7 @@ pub fn shadows(runner: &Runner, given: &[PathBuf]) -> Result<()> {
         let what = format!("shadows, lights: {lights}, speed over the textbook");
         verdict(
             &what,
-            textbook.frame_ms / ours.frame_ms,
+            textbook.frames.over(&ours.frames),
             "x",
             Target::AtLeast(3.0),
         );
@@ -46,7 +46,7 @@ pub fn shadows(runner: &Runner, given: &[PathBuf]) -> Result<()> {
     ])?;
     verdict(
         "shadows, lights: 5, time over no shadows",
-        ours.frame_ms / none.frame_ms,
+        ours.frames.over(&none.frames),
         "x",
         Target::AtMost(3.0),
     );
@@ -117,7 +117,7 @@ pub fn mirror(runner: &Runner) -> Result<()> {
         );
         verdict(
             &what,
-            timing.frame_ms / plain.frame_ms,
+            timing.frames.over(&plain.frames),
             "x",
             Target::AtMost(1.3),
         );
@@ -154,7 +154,7 @@ pub fn many_objects(runner: &Runner) -> Result<()> {
     );
     verdict(
         "planning and recording, share of that frame",
-        100.0 * many.cpu_ms / many.frame_ms,
+        100.0 * many.cpu_ms / many.frames.median(),
         "%",
         Target::AtMost(5.0),
     );

@@ -1,26 +1,30 @@
 //! Times scenes with `stencil-lab bench`, and words the results.
 
-use std::fmt;
 use std::path::PathBuf;
 use std::process::Command;
 
 use serde::Deserialize;
 
+use crate::paced::{Paced, Times, take_turns};
+
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-/// The two sides of a comparison take turns this often, and each keeps its median.
-pub const ROUNDS: usize = 3;
-pub const FRAMES: usize = 12;
+/// The sides of a comparison take turns this often, a frame each.
+pub const FRAMES: usize = 40;
 
 /// Holds the generated files. They stay, so that a scene can be profiled afterwards.
 pub struct Runner {
     folder: PathBuf,
 }
 
-#[derive(Clone, Deserialize)]
 pub struct Timing {
-    pub frame_ms: f64,
+    pub frames: Times,
     pub cpu_ms: f64,
+}
+
+#[derive(Deserialize)]
+struct Report {
+    cpu_ms: f64,
     draws: u64,
     triangles: u64,
     fragments: u64,
@@ -42,50 +46,47 @@ impl Runner {
         Ok(self.path(name))
     }
 
-    pub fn time(&self, name: &str, scene: &str) -> Result<Timing> {
-        let mut bench = Command::new(env!("CARGO_BIN_EXE_stencil-lab"));
-        bench
-            .arg("bench")
-            .arg(self.write(&format!("{name}.toml"), scene)?);
-        bench.args([
-            "--json",
-            "--device",
-            "lavapipe",
-            "--frames",
-            &FRAMES.to_string(),
-        ]);
-        Ok(serde_json::from_str(&output_of(&mut bench)?)?)
+    pub fn start(&self, name: &str, scene: &str) -> Result<Paced> {
+        Paced::start(
+            Command::new(env!("CARGO_BIN_EXE_stencil-lab"))
+                .arg("bench")
+                .arg(self.write(&format!("{name}.toml"), scene)?)
+                .args(["--paced", "--json", "--device", "lavapipe", "--frames"])
+                .arg(FRAMES.to_string()),
+        )
     }
 
     /// Times named scenes in turns, and prints each one's figures.
     pub fn time_in_turns<const N: usize>(&self, scenes: [(&str, &str); N]) -> Result<[Timing; N]> {
-        let mut rounds = [const { Vec::new() }; N];
-        for _ in 0..ROUNDS {
-            for (timings, (name, scene)) in rounds.iter_mut().zip(scenes) {
-                timings.push(self.time(name, scene)?);
-            }
-        }
-        let medians = rounds.map(|timings| median(timings, |timing| timing.frame_ms));
-        for ((name, _), timing) in scenes.iter().zip(&medians) {
-            println!("  {name:<28} {timing}");
-        }
-        Ok(medians)
+        let mut runs = scenes
+            .iter()
+            .map(|(name, scene)| self.start(name, scene))
+            .collect::<Result<Vec<_>>>()?;
+        take_turns(&mut runs, FRAMES)?;
+        let timings = runs
+            .into_iter()
+            .zip(scenes)
+            .map(|(run, (name, _))| Timing::of(name, run))
+            .collect::<Result<Vec<_>>>()?;
+        Ok(timings.try_into().ok().expect("one for each scene"))
     }
 }
 
-impl fmt::Display for Timing {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            frame_ms,
+impl Timing {
+    /// Ends a run of `stencil-lab bench`, and prints its figures.
+    pub fn of(name: &str, run: Paced) -> Result<Self> {
+        let (frames, report) = run.finish()?;
+        let Report {
             cpu_ms,
             draws,
             triangles,
             fragments,
-        } = self;
-        write!(
-            f,
-            "{frame_ms:8.1} ms, cpu {cpu_ms:6.2} ms, {draws:5} draws, {triangles:8} triangles, {fragments:9} fragments"
-        )
+        } = report;
+        println!(
+            "  {name:<28} {:8.1} ms, cpu {cpu_ms:6.2} ms, {draws:5} draws, {triangles:8} triangles, {fragments:9} fragments",
+            frames.median()
+        );
+        Ok(Self { frames, cpu_ms })
     }
 }
 
@@ -103,9 +104,9 @@ pub fn output_of(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8(output.stdout)?)
 }
 
-pub fn median<T>(mut values: Vec<T>, key: impl Fn(&T) -> f64) -> T {
-    values.sort_by(|a, b| key(a).total_cmp(&key(b)));
-    values.swap_remove(values.len() / 2)
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
 }
 
 pub enum Target {

@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use serde::Serialize;
 
-use super::Outcome;
 use super::capture::CaptureOption;
 use super::console::{self, Warnings};
 use super::options::{FrameOptions, GpuOptions, SceneArguments};
 use super::output::Outputs;
-use crate::error::{Printable, Result};
+use super::{Outcome, Stop};
+use crate::error::Printable;
 use crate::plan::{Action, Draw, Program};
 use crate::state::RenderState;
 use crate::{Plan, Renderer, Size};
@@ -35,6 +35,10 @@ pub struct Arguments {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// Wait for a line on standard input before each timed frame and before the report, and print each
+    /// frame's milliseconds, so that a script can make several runs take turns
+    #[arg(long)]
+    paced: bool,
     #[command(flatten)]
     scene: SceneArguments,
     #[command(flatten)]
@@ -105,7 +109,14 @@ impl Arguments {
         })
     }
 
-    fn measure(&self) -> Result<Report> {
+    /// Waits for this run's turn, if it is paced. Once the input ends there is no waiting.
+    fn wait_for_turn(&self) {
+        if self.paced {
+            _ = std::io::stdin().read_line(&mut String::new());
+        }
+    }
+
+    fn measure(&self) -> Result<Report, Stop> {
         let capture = self.capture.load()?;
         let mut warnings = Warnings::default();
         let scene = self.scene.load(&mut warnings)?;
@@ -118,22 +129,28 @@ impl Arguments {
             )
         };
 
+        for frame in 0..WARM_UP_FRAMES {
+            renderer.draw_timed(&plan_frame(frame)?)?;
+        }
+        if self.paced {
+            console::print_line("ready")?;
+        }
         let mut times = Vec::new();
-        for frame in 0..WARM_UP_FRAMES + self.frames {
+        for frame in WARM_UP_FRAMES..WARM_UP_FRAMES + self.frames {
+            self.wait_for_turn();
             let start = Instant::now();
             let plan = plan_frame(frame)?;
             let planned = start.elapsed();
             let recorded = renderer.draw_timed(&plan)? - start;
-            times.push([start.elapsed(), recorded, planned]);
+            let done = start.elapsed();
+            times.push([done, recorded, planned]);
+            if self.paced {
+                console::print_line(done.as_secs_f64() * 1e3)?;
+            }
         }
-        let [frame_ms, cpu_ms, plan_ms] = [0, 1, 2].map(|which| {
-            median_ms(
-                times[WARM_UP_FRAMES as usize..]
-                    .iter()
-                    .map(|all| all[which])
-                    .collect(),
-            )
-        });
+        self.wait_for_turn();
+        let [frame_ms, cpu_ms, plan_ms] =
+            [0, 1, 2].map(|which| median_ms(times.iter().map(|all| all[which]).collect()));
 
         let plan = plan_frame(WARM_UP_FRAMES)?;
         let mut outputs = Outputs::default();

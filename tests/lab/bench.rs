@@ -1,5 +1,8 @@
 //! What `bench` counts, against a scene whose counts can be worked out. Its times are not judged.
 
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+
 use serde_json::Value;
 
 use crate::cli::folder::Folder;
@@ -36,4 +39,26 @@ fn bench_counts_draws_triangles_and_fragments() {
             "each time includes the one before: {report}"
         );
     }
+}
+
+#[test]
+fn a_paced_bench_answers_each_line_with_a_frame_and_reports_their_median() {
+    let folder = Folder::new();
+    let mut bench = folder.command("bench square.toml --size 8x8 --frames 3 --json --paced");
+    bench.stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut bench = bench.spawn().unwrap();
+    let mut turns = bench.stdin.take().unwrap();
+    let mut lines = BufReader::new(bench.stdout.take().unwrap())
+        .lines()
+        .map(Result::unwrap);
+    assert_eq!(lines.next().unwrap(), "ready");
+    let mut times = [(); 3].map(|()| {
+        writeln!(turns).unwrap();
+        lines.next().unwrap().parse::<f64>().unwrap()
+    });
+    drop(turns);
+    let report: Value = serde_json::from_str(&lines.collect::<String>()).unwrap();
+    assert!(bench.wait().unwrap().success());
+    times.sort_by(f64::total_cmp);
+    assert!((report["frame_ms"].as_f64().unwrap() - times[1]).abs() < 1e-6);
 }
