@@ -1,7 +1,8 @@
 //! Compiles every `shaders/NAME.vert` and `shaders/NAME.frag` to SPIR-V in `OUT_DIR`.
 //!
 //! Fragment shaders are compiled a second time with `MULTISAMPLED` defined, as `NAME.frag.ms.spv`,
-//! because GLSL reads multisampled images through other types.
+//! because GLSL reads multisampled images through other types. Vertex shaders are compiled a second
+//! time with `CLIPPED` defined, as `NAME.vert.clip.spv`, so that only clipped views pay for clip distances.
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -28,7 +29,10 @@ fn compile_all() -> Result<(), Box<dyn Error>> {
         let entry = entry?;
         let name = entry.file_name().to_string_lossy().into_owned();
         let variants: &[_] = match name.rsplit('.').next() {
-            Some("vert") => &[(ShaderKind::Vertex, "spv", None)],
+            Some("vert") => &[
+                (ShaderKind::Vertex, "spv", None),
+                (ShaderKind::Vertex, "clip.spv", Some("CLIPPED")),
+            ],
             Some("frag") => &[
                 (ShaderKind::Fragment, "spv", None),
                 (ShaderKind::Fragment, "ms.spv", Some("MULTISAMPLED")),

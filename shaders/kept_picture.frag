@@ -1,5 +1,5 @@
 #version 450
-// draw.color: the layer of the shadow mask that holds the picture, and its alpha.
+// draw.color: the layer of the shadow mask that holds the picture, and its alpha, or -1 for its own.
 
 #include "common.glsl"
 #include "lights.glsl"
@@ -8,5 +8,6 @@
 layout(location = 0) out vec4 result;
 
 void main() {
-    result = vec4(unpackUnorm4x8(mask_bits(uint(draw.color.x), SAMPLE)).rgb, draw.color.y);
+    vec4 kept = unpackUnorm4x8(mask_bits(uint(draw.color.x), SAMPLE));
+    result = vec4(kept.rgb, draw.color.y < 0.0 ? kept.a : draw.color.y);
 }

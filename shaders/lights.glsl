@@ -1,7 +1,7 @@
 // The lights, and the mask that says where they are blocked.
 
 struct Light {
-    vec4 position;       // w = 0: the direction toward it
+    vec4 position;       // w = 0: the unit direction toward it
     vec4 color;          // w: 1 / range squared
     vec4 axis;           // of a spot, scaled so that axis . direction + w runs from 0 to 1 across its soft edge
     uvec4 shadow;        // mask layer, first bit (and ignored layers << 8), bit mask, float bits of 1 / samples
@@ -10,6 +10,10 @@ struct Light {
 layout(set = 0, binding = 1) uniform Lights {
     Light lights[256];
 };
+
+// The most general of the lights: each kind needs all the work of the one before it.
+const uint DIRECTIONAL = 0, POINT = 1, WITH_RANGE_OR_CONE = 2;
+layout(constant_id = 8) const uint LIGHT_KIND = WITH_RANGE_OR_CONE;
 
 #ifdef MULTISAMPLED
 layout(set = 0, binding = 2) uniform sampler2DMSArray shadow_mask;
@@ -27,9 +31,16 @@ float unblocked_share(Light light, uint blocked) {
 
 // The share of a light that its range and cone let reach a point, and the direction toward it.
 float reach(Light light, vec3 point, out vec3 toward) {
+    if (LIGHT_KIND == DIRECTIONAL) {
+        toward = light.position.xyz;
+        return 1.0;
+    }
     vec3 offset = light.position.xyz - point * light.position.w;
     float distance_squared = max(dot(offset, offset), 1e-30);
     toward = offset * inversesqrt(distance_squared);
+    if (LIGHT_KIND == POINT) {
+        return 1.0;
+    }
     float fade = max(1.0 - distance_squared * light.color.w, 0.0);
     float cone = smoothstep(0.0, 1.0, light.axis.w - dot(light.axis.xyz, toward));
     return fade * fade * cone;

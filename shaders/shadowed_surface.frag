@@ -11,5 +11,6 @@
 #include "surface.glsl"
 
 void main() {
-    result = shaded_color();
+    vec3 in_shadow;
+    result = shaded_color(in_shadow);
 }

@@ -1,4 +1,5 @@
-// The lit and unlit programs. MASK_SAMPLE is the sample of the shadow mask to read, if any.
+// The lit and unlit programs. MASK_SAMPLE is the sample of the shadow mask to read, if any, and
+// with PER_SAMPLE they are shaded at every sample.
 // draw.extra: [0] extrusion, texture scale, gloss, weight; [1..3].xyz the normal matrix;
 // [1].w the first light; [2].w the terminator's width; [3].w the light layer.
 
@@ -13,29 +14,43 @@ layout(constant_id = 3) const bool GLOSSY = false;
 layout(constant_id = 4) const uint LIGHT_COUNT = 0;
 layout(constant_id = 5) const bool MANY_MASK_LAYERS = false;
 layout(constant_id = 7) const bool LAYERED = false;
+layout(constant_id = 9) const bool VERTEX_COLORS = false;
+// Every normal points out of its triangles' fronts.
+layout(constant_id = 10) const bool NORMALS_FOLLOW_WINDING = false;
+// Bit i of the mask says whether light i is blocked.
+layout(constant_id = 11) const bool ONE_BIT_A_LIGHT = false;
 
 layout(set = 1, binding = 0) uniform sampler2D surface_texture;
 
-layout(location = 0) in vec3 world_position;
-layout(location = 1) in vec3 world_normal;
-layout(location = 2) in vec2 surface_uv;
-layout(location = 3) in vec4 vertex_color;
+#ifdef PER_SAMPLE
+#define VARYING sample in
+#else
+#define VARYING in
+#endif
+
+layout(location = 0) VARYING vec3 world_position;
+layout(location = 1) VARYING vec3 world_normal;
+layout(location = 2) VARYING vec2 surface_uv;
+layout(location = 3) VARYING vec4 vertex_color;
 
 layout(location = 0) out vec4 result;
 
 Point surface_point(vec3 albedo) {
     // Lit on the side that is seen, whatever the winding and the file's normals say.
     vec3 toward_eye = normalize(view.eye.xyz - world_position * view.eye.w);
-    vec3 facet = cross(dFdx(world_position), dFdy(world_position));
     vec3 normal = world_normal * inversesqrt(max(dot(world_normal, world_normal), 1e-12));
-    if ((dot(facet, normal) < 0.0) != (dot(facet, toward_eye) < 0.0)) {
-        normal = -normal;
+    bool flipped = !gl_FrontFacing;
+    if (!NORMALS_FOLLOW_WINDING) {
+        vec3 facet = cross(dFdx(world_position), dFdy(world_position));
+        flipped = (dot(facet, normal) < 0.0) != (dot(facet, toward_eye) < 0.0);
     }
-    return Point(world_position, normal, albedo, toward_eye, draw.extra[0].z, draw.extra[2].w);
+    return Point(world_position, flipped ? -normal : normal, albedo, toward_eye, draw.extra[0].z, draw.extra[2].w);
 }
 
-vec3 shade(Point point) {
+// `in_shadow` leaves out the lights that cast shadows.
+vec3 shade(Point point, out vec3 in_shadow) {
     vec3 sum = AMBIENT ? ambient_light(point) : vec3(0.0);
+    in_shadow = sum;
 #ifdef MASK_SAMPLE
     uint layer = 0;
     uint blocked = mask_bits(0, MASK_SAMPLE);
@@ -48,28 +63,34 @@ vec3 shade(Point point) {
             layer = light.shadow.x;
             blocked = mask_bits(layer, MASK_SAMPLE);
         }
-        direct *= unblocked_share(light, blocked);
+        direct *= ONE_BIT_A_LIGHT ? float((~blocked >> i) & 1) : unblocked_share(light, blocked);
 #endif
         if (LAYERED && ((light.shadow.y >> 8) & uint(draw.extra[3].w)) != 0) {
             direct = vec3(0.0);
         }
         sum += direct;
+        if (LIGHT_COUNT > 1 && light.shadow.z == 0) {
+            in_shadow += direct;
+        }
     }
     return sum;
 }
 
 vec4 surface_color() {
-    vec4 color = draw.color * vertex_color;
+    vec4 color = VERTEX_COLORS ? draw.color * vertex_color : draw.color;
     if (TEXTURED) {
         color *= texture(surface_texture, surface_uv);
     }
     return color;
 }
 
-vec4 shaded_color() {
+vec4 shaded_color(out vec3 in_shadow) {
     vec4 color = surface_color();
+    in_shadow = color.rgb;
     if (LIT) {
-        color.rgb = min(shade(surface_point(color.rgb)), 1.0);
+        color.rgb = min(shade(surface_point(color.rgb), in_shadow), 1.0);
+        in_shadow = min(in_shadow, 1.0);
     }
+    in_shadow *= draw.extra[0].w;
     return vec4(color.rgb * draw.extra[0].w, color.a);
 }

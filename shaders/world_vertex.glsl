@@ -4,7 +4,9 @@
 
 out gl_PerVertex {
     invariant vec4 gl_Position;
+#ifdef CLIPPED
     float gl_ClipDistance[2];
+#endif
 };
 
 vec4 to_world(vec3 position) {
@@ -17,6 +19,8 @@ vec4 extruded_to_world(vec3 position, vec3 normal) {
 
 void emit(vec4 world) {
     gl_Position = view.world_to_clip * world;
+#ifdef CLIPPED
     gl_ClipDistance[0] = dot(view.clip_planes[0], world);
     gl_ClipDistance[1] = dot(view.clip_planes[1], world);
+#endif
 }

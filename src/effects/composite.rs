@@ -93,7 +93,10 @@ pub fn draw(plan: &mut Plan, scene: &Scene, composite: &Composite) -> Result<()>
         painter.fill(
             "blend the first picture back",
             size.rect(),
-            Program::KeptPicture { layer, alpha },
+            Program::KeptPicture {
+                layer,
+                alpha: Some(alpha),
+            },
             state,
         );
     }

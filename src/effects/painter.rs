@@ -80,6 +80,8 @@ pub struct Painter<'a> {
     pub target: Target,
     pub scope: Option<ScopeId>,
     pub items: Vec<Item>,
+    /// The one that clips and the one that does not, once they are in the plan.
+    counting_views: [Option<ViewId>; 2],
 }
 
 impl<'a> Painter<'a> {
@@ -97,6 +99,7 @@ impl<'a> Painter<'a> {
             target: Target::Picture,
             scope,
             items: Vec::new(),
+            counting_views: [None; 2],
         }
     }
 
@@ -110,7 +113,22 @@ impl<'a> Painter<'a> {
 
     /// For counting faces with depth clamped: it clips at the near plane, and not at a mirror's.
     pub fn counting_view(&mut self) -> ViewId {
-        self.clipped_view([self.sight.near_plane(); 2])
+        self.counting_view_for(false)
+    }
+
+    /// As [`Self::counting_view`]. Geometry that `is_clear` of the near plane needs no clipping, and
+    /// so no fragment shader.
+    pub fn counting_view_for(&mut self, is_clear: bool) -> ViewId {
+        if let Some(view) = self.counting_views[usize::from(is_clear)] {
+            return view;
+        }
+        let plane = if is_clear {
+            View::NO_CLIP
+        } else {
+            self.sight.near_plane()
+        };
+        let view = self.clipped_view([plane; 2]);
+        *self.counting_views[usize::from(is_clear)].insert(view)
     }
 
     /// Groups the steps that `paint` adds under a name.
@@ -286,7 +304,10 @@ impl<'a> Painter<'a> {
             return Ok(());
         };
         // Outside the view, only the picture and the depth hold anything that is wanted.
-        let reaches_picture = matches!(step.target, Target::Picture | Target::GBuffer);
+        let reaches_picture = matches!(
+            step.target,
+            Target::Picture | Target::Fork(_) | Target::GBuffer
+        );
         let harms = state.zwrite || (reaches_picture && bits::writes_pixels(state));
         let guarded = bits::guard(
             state,

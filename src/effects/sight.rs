@@ -167,6 +167,12 @@ impl Sight {
         self.plane_at(self.view.near)
     }
 
+    /// Whether homogeneous points all lie beyond the near plane.
+    pub fn clears_near_plane(&self, points: &[Vec4]) -> bool {
+        let near_plane = self.near_plane();
+        points.iter().all(|&point| near_plane.dot(point) > 0.0)
+    }
+
     /// The planes round what is seen within `margin` pixels of the scissor, positive inside.
     pub fn planes(&self, margin: f32) -> [Vec4; 6] {
         let (low, high) = (

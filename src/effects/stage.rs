@@ -133,6 +133,17 @@ impl<'a> Placed<'a> {
         (Mat4::from(self.model).as_dmat4().inverse() * point.as_dvec4()).as_vec4()
     }
 
+    /// False if their boxes or their spheres show that two meshes lie apart.
+    pub fn may_touch(&self, other: &Self) -> bool {
+        let spheres_meet = || {
+            let [(first, first_radius), (second, second_radius)] =
+                [self, other].map(|placed| placed.object.mesh.sphere_under(&placed.model));
+            first.distance(second) <= 1.001 * (first_radius + second_radius)
+        };
+        let reach = self.bounds.grown(1e-4 * self.bounds.radius());
+        !reach.intersection(other.bounds).is_empty() && spheres_meet()
+    }
+
     /// Its mesh with no program, for the depth and the stencil.
     pub fn bare_draw(&self, view: ViewId, state: RenderState) -> Draw {
         Draw {

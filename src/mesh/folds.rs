@@ -3,19 +3,18 @@
 //! A line through a sound solid never leaves it more often than it has entered. A grid of lines
 //! along one axis tries that, and finds any fold that is wider than the grid's cells.
 
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 
-use super::{Bounds, Topology};
+use super::Bounds;
 
-pub fn has_inverted_fold(topology: &Topology, bounds: Bounds) -> bool {
+pub fn has_inverted_fold(triangles: impl Iterator<Item = [Vec3; 3]>, bounds: Bounds) -> bool {
     // Several lines to a triangle.
-    let side = (4 * topology.triangles.len().isqrt()).min(512) as f64;
+    let side = (4 * triangles.size_hint().0.isqrt()).min(512) as f64;
     // The odd offset keeps the lines off the edges of regular meshes.
     let offset = DVec3::new(0.414_213, 0.732_051, 0.0);
     let scale = side / bounds.size().as_dvec3().max(DVec3::splat(1e-30));
     let mut crossings = Vec::new();
-    for &triangle in &topology.triangles {
-        let corners = topology.corners(triangle);
+    for corners in triangles {
         cross_lines(
             corners.map(|corner| (corner - bounds.min).as_dvec3() * scale + offset),
             &mut crossings,

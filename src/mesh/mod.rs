@@ -2,7 +2,9 @@
 
 mod bounds;
 mod cut;
+mod facets;
 mod folds;
+mod lids;
 mod obj;
 mod shapes;
 mod tangents;
@@ -13,7 +15,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Affine3A, Vec2, Vec3, Vec4};
+use glam::{Affine3A, Mat3A, Vec2, Vec3, Vec4};
 
 pub use bounds::Bounds;
 pub use cut::clip_triangle;
@@ -54,7 +56,12 @@ pub struct Mesh {
     radius: f32,
     /// Whether normals vary across some triangle, to make it look curved.
     pub smooth: bool,
+    /// Whether some vertex is not white.
+    pub colored: bool,
+    /// Whether every normal points out of the front of the triangles that have it.
+    pub normals_follow_winding: bool,
     topology: OnceLock<Topology>,
+    facets: OnceLock<Vec<Vec4>>,
 }
 
 impl Mesh {
@@ -65,6 +72,13 @@ impl Mesh {
                 .dot(normal(t[1]))
                 .min(normal(t[0]).dot(normal(t[2])))
                 < 0.9999
+        };
+        let follows_winding = |corners: &[u32; 3]| {
+            let [a, b, c] = corners.map(|index| vertices[index as usize].position.as_dvec3());
+            let front = (b - a).cross(c - a);
+            corners
+                .iter()
+                .all(|&index| front.dot(normal(index).as_dvec3()) >= 0.0)
         };
         let bounds = Bounds::around(vertices.iter().map(|vertex| vertex.position));
         let reach = vertices.iter().map(|vertex| {
@@ -77,10 +91,13 @@ impl Mesh {
             bounds,
             radius: reach.fold(0.0, f64::max).sqrt() as f32,
             smooth: indices.chunks_exact(3).any(bends),
+            colored: vertices.iter().any(|vertex| vertex.color != [u8::MAX; 4]),
+            normals_follow_winding: indices.as_chunks().0.iter().all(follows_winding),
             vertices,
             indices,
             parts,
             topology: OnceLock::new(),
+            facets: OnceLock::new(),
         }
     }
 
@@ -110,9 +127,28 @@ impl Mesh {
         })
     }
 
+    /// The middle and the radius of a sphere round it in the world. The transform does not shear.
+    pub fn sphere_under(&self, transform: &Affine3A) -> (Vec3, f32) {
+        let Mat3A {
+            x_axis,
+            y_axis,
+            z_axis,
+        } = transform.matrix3;
+        let scale = x_axis.length().max(y_axis.length()).max(z_axis.length());
+        (
+            transform.transform_point3(self.bounds.center()),
+            self.radius * scale * 1.0001,
+        )
+    }
+
     /// Worked out at first use.
     pub fn topology(&self) -> &Topology {
         self.topology.get_or_init(|| Topology::new(self))
+    }
+
+    /// The outward planes of a convex mesh with few of them, and otherwise none.
+    pub fn facets(&self) -> &[Vec4] {
+        self.facets.get_or_init(|| facets::of(self))
     }
 
     /// The plane `(normal, offset)` of a flat mesh, facing as most of its area does.

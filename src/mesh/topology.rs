@@ -9,8 +9,9 @@ use std::sync::OnceLock;
 use glam::{Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
-use super::Mesh;
 use super::folds::has_inverted_fold;
+use super::lids::{self, Lid};
+use super::{Bounds, Mesh};
 
 #[derive(Debug)]
 pub struct Topology {
@@ -22,6 +23,8 @@ pub struct Topology {
     pub closed: bool,
     /// Whether it is closed, each connected piece encloses a positive volume, and no fold is inside out.
     pub solid: bool,
+    /// What would make a solid of it, if that is all it lacks.
+    lids: Vec<Lid>,
     pub(super) plane: Option<Vec4>,
     convex: OnceLock<bool>,
     /// Of each triangle, measured from `center` so that a mesh far from the origin keeps its precision.
@@ -71,6 +74,7 @@ impl Topology {
             triangles,
             closed: false,
             solid: false,
+            lids: Vec::new(),
             convex: OnceLock::new(),
             planes: OnceLock::new(),
             center: mesh.bounds.center(),
@@ -85,10 +89,25 @@ impl Topology {
             .irregular
             .chunk_by(|a, b| a.ends == b.ends)
             .all(balanced);
-        topology.solid = topology.closed
-            && topology.faces_outward()
-            && !has_inverted_fold(&topology, mesh.bounds);
+        if topology.closed {
+            topology.solid = topology.encloses_with(&[], mesh.bounds);
+        } else if let Some(rim) = topology.rim_of_holes() {
+            let lids = lids::over(&rim, &topology.positions);
+            if topology.encloses_with(&lids, mesh.bounds) {
+                topology.lids = lids;
+            }
+        }
         topology
+    }
+
+    /// Whether every ray from a viewpoint outside it meets a front face before any back face.
+    pub fn looks_solid_from(&self, viewpoint: Vec4) -> bool {
+        let faces_away = |lid: &Lid| {
+            let [a, b, c] = lid.corners.map(|corner| corner.as_dvec3());
+            let toward = viewpoint.truncate().as_dvec3() - a * f64::from(viewpoint.w);
+            (b - a).cross(c - a).dot(toward) <= 0.0
+        };
+        self.solid || (!self.lids.is_empty() && self.lids.iter().all(faces_away))
     }
 
     /// The silhouette of some `sides` from a point (w = 1), or from infinitely far in a direction (w = 0).
@@ -214,7 +233,35 @@ impl Topology {
         }
     }
 
-    fn faces_outward(&self) -> bool {
+    /// The open edges, if they are its only flaw and are few enough to be holes.
+    fn rim_of_holes(&self) -> Option<Vec<([u32; 2], u32)>> {
+        let are_holes = self.plane.is_none()
+            && self.irregular.len() <= self.triangles.len() / 4
+            && self
+                .irregular
+                .windows(2)
+                .all(|pair| pair[0].ends != pair[1].ends);
+        let directed = |&EdgeUse {
+                            ends: [low, high],
+                            triangle,
+                            forward,
+                        }: &EdgeUse| {
+            (if forward { [low, high] } else { [high, low] }, triangle)
+        };
+        are_holes.then(|| self.irregular.iter().map(directed).collect())
+    }
+
+    /// Whether it is a solid, given that these close it.
+    fn encloses_with(&self, lids: &[Lid], bounds: Bounds) -> bool {
+        let own = self
+            .triangles
+            .iter()
+            .map(|&triangle| self.corners(triangle));
+        self.faces_outward(lids)
+            && !has_inverted_fold(own.chain(lids.iter().map(|lid| lid.corners)), bounds)
+    }
+
+    fn faces_outward(&self, lids: &[Lid]) -> bool {
         fn root(parents: &mut [u32], mut index: u32) -> usize {
             while parents[index as usize] != index {
                 parents[index as usize] = parents[parents[index as usize] as usize];
@@ -230,12 +277,15 @@ impl Topology {
             parents[first.max(second)] = first.min(second) as u32;
         }
         let mut volumes = vec![0.0f64; parents.len()];
-        for (index, &triangle) in (0u32..).zip(&self.triangles) {
+        let own = (0u32..).zip(
+            self.triangles
+                .iter()
+                .map(|&triangle| self.corners(triangle)),
+        );
+        for (index, corners) in own.chain(lids.iter().map(|lid| (lid.neighbor, lid.corners))) {
             let piece = root(&mut parents, index);
             let origin = self.positions[self.triangles[piece][0] as usize];
-            let [a, b, c] = self
-                .corners(triangle)
-                .map(|corner| (corner - origin).as_dvec3());
+            let [a, b, c] = corners.map(|corner| (corner - origin).as_dvec3());
             volumes[piece] += a.dot(b.cross(c));
         }
         (0u32..)

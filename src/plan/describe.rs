@@ -15,6 +15,7 @@ impl Target {
             Self::GBuffer => "g-buffer".to_owned(),
             Self::LightSum => "light sum".to_owned(),
             Self::Scratch => "scratch depth".to_owned(),
+            Self::Fork(layer) => format!("picture and shadow mask {layer}"),
             Self::ShadowMask(layer) => format!("shadow mask {layer}"),
         }
     }
@@ -24,6 +25,7 @@ impl Geometry {
     pub fn name(&self) -> String {
         match self {
             Self::Mesh { mesh, .. } => Printable(&mesh.name).to_string(),
+            Self::Picked { mesh, .. } => format!("part of {}", Printable(&mesh.name)),
             Self::Volume { mesh, .. } => format!("shadow volume of {}", Printable(&mesh.name)),
             Self::Triangles { .. } => "triangles".to_owned(),
             Self::Screen { .. } => "screen".to_owned(),

@@ -5,6 +5,8 @@ mod label;
 mod rect;
 mod step;
 
+use std::ops::Range;
+
 use glam::{Mat4, Vec3, Vec4};
 
 pub(crate) use label::{Label, Scope, ScopeId};
@@ -33,7 +35,7 @@ pub struct Plan {
     pub(crate) views: Vec<View>,
     pub(crate) scopes: Vec<Scope>,
     pub(crate) steps: Vec<Step>,
-    /// Of this frame's shadow volumes.
+    /// Of this frame's shadow volumes and picked triangles.
     pub(crate) indices: Vec<u32>,
     /// Of geometry that belongs to no mesh.
     pub(crate) points: Vec<Vec4>,
@@ -82,6 +84,12 @@ impl Plan {
     pub(crate) fn add_view(&mut self, view: View) -> ViewId {
         self.views.push(view);
         ViewId(self.views.len() as u32 - 1)
+    }
+
+    pub(crate) fn add_indices(&mut self, indices: &[u32]) -> Range<u32> {
+        let start = self.indices.len() as u32;
+        self.indices.extend_from_slice(indices);
+        start..self.indices.len() as u32
     }
 
     pub(crate) fn view(&self, id: ViewId) -> &View {

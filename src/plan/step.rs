@@ -26,6 +26,9 @@ pub enum Target {
     Picture,
     /// A layer of the image that tells lit programs which lights are blocked at each pixel.
     ShadowMask(u32),
+    /// The picture, and beside it a layer of the shadow mask. There a surface that takes shadows
+    /// leaves its colour without the lights that cast them, with alpha 1. Others leave alpha 0.
+    Fork(u32),
     /// The picture, and beside it each surface's colour and normal, to be lit later.
     GBuffer,
     /// A floating-point image in which many lights add up without rounding.
@@ -72,6 +75,11 @@ pub enum Geometry {
         indices: Range<u32>,
         extrude: f32,
     },
+    /// Some of the plan's indices, which name the mesh's vertices.
+    Picked {
+        mesh: Arc<Mesh>,
+        indices: Range<u32>,
+    },
     /// Some of the plan's indices. Index `2i` is the mesh's welded position `i`, and `2i + 1` is that
     /// position taken to the world and then through `far_end`.
     Volume {
@@ -97,13 +105,24 @@ impl Geometry {
         }
     }
 
+    /// The mesh whose own vertices it draws, and how far they are extruded.
+    pub fn surface(&self) -> Option<(&Mesh, f32)> {
+        match self {
+            Self::Mesh { mesh, extrude, .. } => Some((mesh, *extrude)),
+            Self::Picked { mesh, .. } => Some((mesh, 0.0)),
+            _ => None,
+        }
+    }
+
     pub fn is_in_world(&self) -> bool {
         !matches!(self, Self::Screen { .. } | Self::Strokes { .. })
     }
 
     pub fn triangles(&self) -> usize {
         match self {
-            Self::Mesh { indices, .. } | Self::Volume { indices, .. } => indices.len() / 3,
+            Self::Mesh { indices, .. }
+            | Self::Picked { indices, .. }
+            | Self::Volume { indices, .. } => indices.len() / 3,
             Self::Triangles { points } => points.len() / 3,
             Self::Screen { .. } => 1,
             Self::Strokes { points, .. } => points.len(),
@@ -116,7 +135,7 @@ pub enum Program {
     /// No fragment shader: depth and stencil only.
     Nothing,
     Flat(Vec4),
-    /// Takes [`Geometry::Mesh`].
+    /// Takes [`Geometry::Mesh`] or [`Geometry::Picked`].
     Surface(Surface),
     /// The light that dust scatters along each pixel's ray, as far as the scratch depth.
     Beam(BeamShading),
@@ -129,10 +148,10 @@ pub enum Program {
     LightSum,
     /// Discards the fragments that are not at the scratch depth.
     ScratchDepth,
-    /// The picture that [`Action::CopyPicture`] kept.
+    /// The picture that [`Action::CopyPicture`] or [`Target::Fork`] kept, with this alpha or its own.
     KeptPicture {
         layer: u32,
-        alpha: f32,
+        alpha: Option<f32>,
     },
     /// Discards the pixels where the pattern, which runs from 0 to 1, is not below the threshold.
     Threshold {

@@ -41,10 +41,11 @@ impl BakedState {
     pub fn of(plan: &Plan, target: Target, draw: &Draw) -> Self {
         let state = &draw.state;
         Self {
-            target: if let Target::ShadowMask(_) = target {
-                Target::ShadowMask(0)
-            } else {
-                target
+            // All layers share a render pass.
+            target: match target {
+                Target::ShadowMask(_) => Target::ShadowMask(0),
+                Target::Fork(_) => Target::Fork(0),
+                other => other,
             },
             front: state.stencil.front,
             back: state.stencil.back,
@@ -180,10 +181,10 @@ impl Pipelines {
             Entry::Vacant(vacancy) => vacancy,
         };
         let device = &self.layout.device;
-        let vertex = program.vertex.module(device, passes.samples)?;
+        let vertex = program.vertex.module(device, program.clipped)?;
         let fragment = program
             .fragment
-            .map(|shader| shader.module(device, passes.samples))
+            .map(|shader| shader.module(device, passes.samples > 1))
             .transpose()?;
         let fragment_name = program
             .fragment

@@ -22,7 +22,7 @@ pub struct Bindings {
     pub own_set: OwnSet,
     pub vertices: vk::Buffer,
     pub tangents: vk::Buffer,
-    /// Null for a shadow volume too, whose indices are in the frame's data.
+    /// Null too for geometry whose indices are in the frame's data.
     pub indices: vk::Buffer,
 }
 
@@ -101,7 +101,7 @@ impl Library {
         } else {
             bindings.pipeline =
                 self.pipelines
-                    .get(&self.passes, BuiltinProgram::of(plan, draw), state)?;
+                    .get(&self.passes, BuiltinProgram::of(plan, target, draw), state)?;
             let texture = match &draw.program {
                 Program::Surface(surface) => Some(surface.texture.as_ref()),
                 Program::Threshold {
@@ -129,6 +129,9 @@ impl Library {
                 if matches!(&draw.program, Program::Shader(program) if program.needs_tangents()) {
                     bindings.tangents = self.resources.stream(mesh, Stream::Tangents)?;
                 }
+            }
+            Geometry::Picked { mesh, .. } => {
+                bindings.vertices = self.resources.stream(mesh, Stream::Vertices)?
             }
             Geometry::Volume { mesh, .. } => {
                 bindings.vertices = self.resources.stream(mesh, Stream::VolumePositions)?

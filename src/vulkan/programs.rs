@@ -8,7 +8,7 @@ use super::device::Device;
 use super::owned::Owned;
 use super::pipeline::Attributes;
 use crate::error::Result;
-use crate::plan::{Draw, Geometry, Lighting, Plan, Program, Surface, View};
+use crate::plan::{Draw, Geometry, Light, Lighting, Plan, Program, Surface, Target, View};
 
 /// The SPIR-V that `build.rs` made of a file in `shaders/`.
 macro_rules! spirv {
@@ -18,26 +18,27 @@ macro_rules! spirv {
 }
 
 macro_rules! shaders {
-    ($kind:ident { $($variant:ident = $file:literal $(or $multisampled:literal)?,)+ }) => {
+    ($kind:ident { $($variant:ident = $file:literal $(or $other:literal)?,)+ }) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum $kind { $($variant),+ }
 
         impl $kind {
-            pub fn module(self, device: &Arc<Device>, samples: u32) -> Result<Owned<vk::ShaderModule>> {
+            /// `second` picks a shader's other form, if it has one: clipped, or multisampled.
+            pub fn module(self, device: &Arc<Device>, second: bool) -> Result<Owned<vk::ShaderModule>> {
                 let (name, variants): (_, &[&[u8]]) = match self {
-                    $(Self::$variant => ($file, &[spirv!($file) $(, spirv!($multisampled))?])),+
+                    $(Self::$variant => ($file, &[spirv!($file) $(, spirv!($other))?])),+
                 };
-                shader_module(device, name, variants[usize::from(samples > 1) % variants.len()])
+                shader_module(device, name, variants[usize::from(second) % variants.len()])
             }
         }
     };
 }
 
 shaders!(VertexShader {
-    Position = "position.vert",
-    Surface = "surface.vert",
-    Volume = "volume.vert",
-    Triangles = "triangles.vert",
+    Position = "position.vert" or "position.vert.clip",
+    Surface = "surface.vert" or "surface.vert.clip",
+    Volume = "volume.vert" or "volume.vert.clip",
+    Triangles = "triangles.vert" or "triangles.vert.clip",
     Screen = "screen.vert",
     Stroke = "stroke.vert",
 });
@@ -48,6 +49,8 @@ shaders!(FragmentShader {
     Threshold = "threshold.frag",
     Surface = "surface.frag" or "surface.frag.ms",
     ShadowedSurface = "shadowed_surface.frag" or "shadowed_surface.frag.ms",
+    ForkedSurface = "forked_surface.frag" or "forked_surface.frag.ms",
+    RepeatedSurface = "repeated_surface.frag" or "repeated_surface.frag.ms",
     GBuffer = "g_buffer.frag" or "g_buffer.frag.ms",
     Stroke = "stroke.frag" or "stroke.frag.ms",
     Beam = "beam.frag" or "beam.frag.ms",
@@ -78,6 +81,27 @@ pub fn shader_module(
     }
 }
 
+/// `LIGHT_KIND` in `shaders/lights.glsl`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum LightKind {
+    Directional,
+    Point,
+    #[default]
+    WithRangeOrCone,
+}
+
+impl LightKind {
+    fn of(light: &Light) -> Self {
+        if light.range.is_some() || light.spot.is_some() {
+            Self::WithRangeOrCone
+        } else if light.position.w != 0.0 {
+            Self::Point
+        } else {
+            Self::Directional
+        }
+    }
+}
+
 /// The specialisation constants of `shaders/surface.glsl`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Switches {
@@ -88,28 +112,48 @@ pub struct Switches {
     light_count: u16,
     many_mask_layers: bool,
     layered: bool,
+    light_kind: LightKind,
+    vertex_colors: bool,
+    normals_follow_winding: bool,
+    one_bit_a_light: bool,
 }
 
 impl Switches {
     fn of(plan: &Plan, draw: &Draw, surface: &Surface) -> Self {
-        let light_count = match surface.lighting {
-            Lighting::Unlit | Lighting::Ambient | Lighting::Deferred => 0,
-            Lighting::Only(_) => 1,
-            Lighting::Unshadowed | Lighting::Shadowed => plan.lights(draw.view).len() as u16,
+        let lights = match surface.lighting {
+            Lighting::Unlit | Lighting::Ambient | Lighting::Deferred => &[],
+            Lighting::Only(light) => std::slice::from_ref(&plan.lights(draw.view)[light as usize]),
+            Lighting::Unshadowed | Lighting::Shadowed => plan.lights(draw.view),
         };
+        let has_own_bit = |(index, light): (u32, &Light)| {
+            light
+                .shadow
+                .is_some_and(|field| (field.layer, field.shift, field.samples) == (0, index, 1))
+        };
+        let (mesh, extrude) = draw
+            .geometry
+            .surface()
+            .expect("a surface is drawn on a mesh");
         Self {
             textured: surface.texture.is_some(),
             lit: surface.lighting != Lighting::Unlit,
             ambient: !matches!(surface.lighting, Lighting::Only(_)),
-            glossy: light_count > 0 && surface.gloss > 0.0,
-            light_count,
+            glossy: !lights.is_empty() && surface.gloss > 0.0,
+            light_count: lights.len() as u16,
             many_mask_layers: surface.lighting == Lighting::Shadowed && plan.mask_layers > 1,
             layered: surface.layer != 0,
+            light_kind: lights.iter().map(LightKind::of).max().unwrap_or_default(),
+            vertex_colors: mesh.colored,
+            normals_follow_winding: surface.lighting != Lighting::Unlit
+                && mesh.normals_follow_winding
+                && extrude == 0.0,
+            one_bit_a_light: surface.lighting == Lighting::Shadowed
+                && (0..).zip(lights).all(has_own_bit),
         }
     }
 
     /// In the order of their ids.
-    pub fn constants(self, samples: u32) -> [u32; 8] {
+    pub fn constants(self, samples: u32) -> [u32; 12] {
         let Self {
             textured,
             lit,
@@ -118,6 +162,10 @@ impl Switches {
             light_count,
             many_mask_layers,
             layered,
+            light_kind,
+            vertex_colors,
+            normals_follow_winding,
+            one_bit_a_light,
         } = self;
         [
             textured.into(),
@@ -128,6 +176,10 @@ impl Switches {
             many_mask_layers.into(),
             samples,
             layered.into(),
+            light_kind as u32,
+            vertex_colors.into(),
+            normals_follow_winding.into(),
+            one_bit_a_light.into(),
         ]
     }
 }
@@ -135,36 +187,41 @@ impl Switches {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct BuiltinProgram {
     pub vertex: VertexShader,
+    pub clipped: bool,
     pub fragment: Option<FragmentShader>,
     pub switches: Switches,
 }
 
 impl BuiltinProgram {
-    pub fn of(plan: &Plan, draw: &Draw) -> Self {
+    pub fn of(plan: &Plan, target: Target, draw: &Draw) -> Self {
         let vertex = match draw.geometry {
-            Geometry::Mesh { .. } if matches!(draw.program, Program::Surface(_)) => {
+            Geometry::Mesh { .. } | Geometry::Picked { .. }
+                if matches!(draw.program, Program::Surface(_)) =>
+            {
                 VertexShader::Surface
             }
-            Geometry::Mesh { .. } => VertexShader::Position,
+            Geometry::Mesh { .. } | Geometry::Picked { .. } => VertexShader::Position,
             Geometry::Volume { .. } => VertexShader::Volume,
             Geometry::Triangles { .. } => VertexShader::Triangles,
             Geometry::Screen { .. } => VertexShader::Screen,
             Geometry::Strokes { .. } => VertexShader::Stroke,
         };
+        let clipped =
+            draw.geometry.is_in_world() && plan.view(draw.view).clip_planes != [View::NO_CLIP; 2];
         let mut switches = Switches::default();
         let fragment = match &draw.program {
             _ if vertex == VertexShader::Stroke => Some(FragmentShader::Stroke),
             // SwiftShader ignores clip distances unless there is a fragment shader.
-            Program::Nothing if plan.view(draw.view).clip_planes != [View::NO_CLIP; 2] => {
-                Some(FragmentShader::Empty)
-            }
+            Program::Nothing if clipped => Some(FragmentShader::Empty),
             Program::Nothing | Program::Shader(_) => None,
             Program::Flat(_) => Some(FragmentShader::Flat),
             Program::Surface(surface) => {
                 switches = Switches::of(plan, draw, surface);
-                Some(match surface.lighting {
-                    Lighting::Shadowed => FragmentShader::ShadowedSurface,
-                    Lighting::Deferred => FragmentShader::GBuffer,
+                Some(match (surface.lighting, target) {
+                    (Lighting::Shadowed, Target::Fork(_)) => FragmentShader::ForkedSurface,
+                    (_, Target::Fork(_)) => FragmentShader::RepeatedSurface,
+                    (Lighting::Shadowed, _) => FragmentShader::ShadowedSurface,
+                    (Lighting::Deferred, _) => FragmentShader::GBuffer,
                     _ => FragmentShader::Surface,
                 })
             }
@@ -177,6 +234,7 @@ impl BuiltinProgram {
         };
         Self {
             vertex,
+            clipped,
             fragment,
             switches,
         }

@@ -297,7 +297,7 @@ impl<'a> Recorder<'a> {
 
     fn draw(&mut self, draw: &Draw, scissor: Rect) {
         let mut bindings = *self.bindings.next().expect("every draw was prepared");
-        if let Geometry::Volume { .. } = draw.geometry {
+        if let Geometry::Volume { .. } | Geometry::Picked { .. } = draw.geometry {
             bindings.indices = *self.data.buffer.raw;
         }
         // Set 0 first: binding it for the first time may disturb set 1.
@@ -316,7 +316,9 @@ impl<'a> Recorder<'a> {
                 bytemuck::bytes_of(&constants),
             );
             match &draw.geometry {
-                Geometry::Mesh { indices, .. } | Geometry::Volume { indices, .. } => {
+                Geometry::Mesh { indices, .. }
+                | Geometry::Picked { indices, .. }
+                | Geometry::Volume { indices, .. } => {
                     device.cmd_draw_indexed(commands, indices.len() as u32, 1, indices.start, 0, 0);
                 }
                 Geometry::Triangles { points } => {

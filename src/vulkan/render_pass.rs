@@ -32,6 +32,7 @@ pub struct RenderPasses {
     pub depth_resolve: Option<Owned<vk::RenderPass>>,
     picture: Owned<vk::RenderPass>,
     shadow_mask: Owned<vk::RenderPass>,
+    fork: Owned<vk::RenderPass>,
     g_buffer: Owned<vk::RenderPass>,
     light_sum: Owned<vk::RenderPass>,
     scratch: Owned<vk::RenderPass>,
@@ -71,6 +72,7 @@ impl RenderPasses {
                 .transpose()?,
             picture: create(device, "picture", &[picture, depth])?,
             shadow_mask: create(device, "shadow mask", &[bytes, depth])?,
+            fork: create(device, "lit and in shadow", &[picture, bytes, depth])?,
             g_buffer: create(device, "g-buffer", &[picture, bytes, floats, depth])?,
             light_sum: create(device, "light sum", &[floats, depth])?,
             scratch: create(
@@ -85,6 +87,7 @@ impl RenderPasses {
         match target {
             Target::Picture => *self.picture,
             Target::ShadowMask(_) => *self.shadow_mask,
+            Target::Fork(_) => *self.fork,
             Target::GBuffer => *self.g_buffer,
             Target::LightSum => *self.light_sum,
             Target::Scratch => *self.scratch,
@@ -96,6 +99,7 @@ pub fn color_attachment_count(target: Target) -> usize {
     match target {
         Target::Scratch => 0,
         Target::Picture | Target::ShadowMask(_) | Target::LightSum => 1,
+        Target::Fork(_) => 2,
         Target::GBuffer => 3,
     }
 }

@@ -150,12 +150,11 @@ impl Targets {
     fn make_framebuffers(&self, passes: &RenderPasses) -> Result<FxHashMap<Target, Framebuffer>> {
         let (color, depth) = ((&self.color, 0), (&self.depth, 0));
         let mut wanted = vec![(Target::Picture, vec![color, depth])];
-        wanted.extend((0..self.needs.mask_layers).map(|layer| {
-            (
-                Target::ShadowMask(layer),
-                vec![(&self.shadow_mask, layer), depth],
-            )
-        }));
+        for layer in 0..self.needs.mask_layers {
+            let mask = (&self.shadow_mask, layer);
+            wanted.push((Target::ShadowMask(layer), vec![mask, depth]));
+            wanted.push((Target::Fork(layer), vec![color, mask, depth]));
+        }
         wanted.extend(
             self.scratch
                 .iter()

@@ -110,7 +110,7 @@ impl PushConstants {
                 constants.color = Vec4::new(light as f32, f32::from(shadowed), 0.0, 0.0);
             }
             &Program::KeptPicture { layer, alpha } => {
-                constants.color = Vec4::new(layer as f32, alpha, 0.0, 0.0)
+                constants.color = Vec4::new(layer as f32, alpha.unwrap_or(-1.0), 0.0, 0.0)
             }
             &Program::Threshold {
                 ref pattern,
@@ -133,13 +133,13 @@ impl PushConstants {
             | Geometry::Strokes { radius: value, .. } => {
                 constants.extra.x_axis.x = value;
             }
-            Geometry::Triangles { .. } => {}
+            Geometry::Picked { .. } | Geometry::Triangles { .. } => {}
         }
         constants
     }
 
     fn set_surface(&mut self, draw: &Draw, surface: &Surface) {
-        let smooth = matches!(&draw.geometry, Geometry::Mesh { mesh, .. } if mesh.smooth);
+        let smooth = draw.geometry.surface().is_some_and(|(mesh, _)| mesh.smooth);
         let terminator = if smooth { 0.2 } else { 1e-6 };
         let light = if let Lighting::Only(light) = surface.lighting {
             light
@@ -175,7 +175,7 @@ impl PushConstants {
     }
 }
 
-/// The inverse transpose up to scale and sign, kept near 1 whatever the model's size.
+/// The inverse transpose up to scale, kept near 1 whatever the model's size.
 fn normal_matrix(model: Mat3) -> Mat3 {
     let largest = [model.x_axis, model.y_axis, model.z_axis].map(|axis| axis.abs().max_element());
     let Mat3 {
@@ -183,5 +183,6 @@ fn normal_matrix(model: Mat3) -> Mat3 {
         y_axis: y,
         z_axis: z,
     } = model / Vec3::from(largest).max_element();
-    Mat3::from_cols(y.cross(z), z.cross(x), x.cross(y))
+    let across = y.cross(z);
+    Mat3::from_cols(across, z.cross(x), x.cross(y)) * across.dot(x).signum()
 }

@@ -22,6 +22,7 @@ mod shaderlab_fuzz;
 mod shaderlab_shared;
 mod shaderlab_stage;
 mod shadows;
+mod shortcuts;
 mod stencil;
 mod support;
 mod surfaces;

@@ -7,7 +7,6 @@
 
 use std::cmp::Reverse;
 
-use crate::mesh::Bounds;
 use crate::scene::Solid;
 use crate::state::{Cull, Face};
 
@@ -148,11 +147,21 @@ impl Condition {
             }
         }
         // The option that needs most bits goes first, while no result is being held.
-        open.sort_by_cached_key(|option| Reverse(option.bits_needed()));
+        open.sort_by_key(|option| Reverse(option.bits_needed()));
         if open.len() > 1 {
             Self::Any(open)
         } else {
             open.pop().unwrap_or(Self::Known(false))
+        }
+    }
+
+    /// How many times it asks about an object.
+    pub fn questions(&self) -> usize {
+        match self {
+            Self::Known(_) => 0,
+            Self::Inside(..) => 1,
+            Self::Not(opposite) => opposite.questions(),
+            Self::Any(options) => options.iter().map(Self::questions).sum(),
         }
     }
 
@@ -170,11 +179,11 @@ impl Condition {
 /// those, so they can all invert the same bit.
 pub fn exclusive_groups(
     options: &[Condition],
-    bounds: impl Fn(usize) -> Bounds,
+    may_touch: impl Fn(usize, usize) -> bool,
 ) -> Vec<Vec<&Condition>> {
     let exclusive = |a: &Condition, b: &Condition| match (a, b) {
         (&Condition::Inside(a, first), &Condition::Inside(b, second)) => {
-            first == second && bounds(a).intersection(bounds(b)).is_empty()
+            first == second && !may_touch(a, b)
         }
         _ => false,
     };

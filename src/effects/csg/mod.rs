@@ -10,30 +10,32 @@
 //! 3. Points that are not on the result's surface go back to the farthest depth, and the rest are
 //!    merged into the frame's depth. Layers that do not overlap on screen share one merge.
 //!
+//! Only the triangles that another operand's surface may cut go this way. [`triage`] draws or drops the
+//! others outright, and [`band`] shortens the count.
+//!
 //! Last, the operands are drawn in their colours where their depth equals the frame's. Only faces
 //! behind a point are counted, with depth clamped, so it does not matter where the camera is or what
 //! the near and far planes cut. The frame's own stencil is left as it was.
 
+mod band;
 mod condition;
 mod flush;
 mod layers;
 mod shield;
+mod sides;
+mod triage;
+mod trim;
 
 use super::materials;
 use super::painter::{Painter, Role};
 use super::stage::Placed;
 use crate::error::Result;
 use crate::mesh::Bounds;
-use crate::plan::{Draw, Label, Program, Rect, Target, ViewId};
+use crate::plan::{Draw, Geometry, Label, Program, Rect, Target, ViewId};
 use crate::scene::{Share, Solid};
-use crate::state::{Compare, Cull, DepthBias, Face, RenderState, Stencil, StencilOp};
+use crate::state::{Compare, Cull, Face, RenderState, Stencil, StencilOp};
 use condition::{Condition, Points};
-
-/// How far off its surface a point is tested. Faces within this of each other count as coplanar.
-const PROBE: DepthBias = DepthBias {
-    constant: 8.0,
-    slope: 0.125,
-};
+use triage::{Picked, Triage};
 
 /// One side of one operand, where it may show.
 struct Candidate<'a> {
@@ -42,12 +44,15 @@ struct Candidate<'a> {
     rect: Rect,
     /// What makes a point of it part of the result.
     condition: Condition,
+    /// The triangles that are tried, unless all are.
+    picked: Option<Picked>,
 }
 
 pub fn draw_all(painter: &mut Painter<'_>) -> Result<()> {
     for csg in &painter.stage.scene.csg {
         painter.group(&csg.name, |painter| -> Result<()> {
-            let candidates = candidates(painter, &csg.tree);
+            let mut candidates = candidates(painter, &csg.tree);
+            candidates.retain_mut(|candidate| draw_uncut_triangles(painter, candidate));
             let before = painter.items.len();
             let nearest = RenderState {
                 ztest: Compare::Less,
@@ -67,6 +72,31 @@ pub fn draw_all(painter: &mut Painter<'_>) -> Result<()> {
         })?;
     }
     Ok(())
+}
+
+/// Leaves the candidate only the triangles that may be cut, and returns whether there are any.
+fn draw_uncut_triangles(painter: &mut Painter<'_>, candidate: &mut Candidate<'_>) -> bool {
+    let Candidate {
+        operand,
+        face,
+        rect,
+        ..
+    } = *candidate;
+    let Some(Triage {
+        whole,
+        cut,
+        cut_rect,
+    }) = triage::sort(painter, operand, face, &candidate.condition, rect)
+    else {
+        return true;
+    };
+    for draw in candidate.colored_draws(painter.view, Some(&whole)) {
+        painter
+            .draw(Label::of(&operand.object.name, "what nothing cuts"), draw)
+            .role(Role::Repeatable);
+    }
+    (candidate.picked, candidate.rect) = (Some(cut), cut_rect.unwrap_or(rect));
+    cut_rect.is_some()
 }
 
 /// Applies `stencil` to the pixels that a solid covers, whatever hides it. Returns where it may have.
@@ -111,7 +141,10 @@ fn candidates<'a>(painter: &Painter<'a>, solid: &Solid) -> Vec<Candidate<'a>> {
             .rect_of_bounds(space)?
             .intersection(painter.sight.rect_of(&operand.corners(), 1.0)?)?;
         let face = if added { Face::Front } else { Face::Back };
-        let may_be_in = &|other: usize| !objects[other].bounds.intersection(space).is_empty();
+        let may_be_in = &|other: usize| {
+            !objects[other].bounds.intersection(space).is_empty()
+                && operand.may_touch(&objects[other])
+        };
         let condition = Points {
             operand: index,
             face,
@@ -124,6 +157,7 @@ fn candidates<'a>(painter: &Painter<'a>, solid: &Solid) -> Vec<Candidate<'a>> {
             face,
             rect,
             condition,
+            picked: None,
         })
     };
     sides.into_iter().filter_map(candidate).collect()
@@ -177,7 +211,6 @@ fn merge_surface(
         }
     }
 
-    let unclipped = painter.counting_view();
     for batch in batches {
         painter.target = Target::Scratch;
         // Stage by stage rather than layer by layer, for fewer changes of pipeline.
@@ -186,7 +219,8 @@ fn merge_surface(
             zwrite: true,
             ..RenderState::INERT
         };
-        for (candidate, _) in &batch {
+        // A convex layer overwrites all the pixels that its merge will read.
+        for (candidate, _) in batch.iter().filter(|(_, layer)| layer.is_some()) {
             painter.fill(
                 "clear the scratch buffer",
                 candidate.rect,
@@ -197,9 +231,7 @@ fn merge_surface(
         for &(candidate, layer) in &batch {
             draw_layer(painter, candidate, layer);
         }
-        for (candidate, _) in &batch {
-            trim(painter, candidate, unclipped)?;
-        }
+        trim::layers(painter, batch.iter().map(|&(candidate, _)| candidate))?;
         painter.target = Target::Picture;
         for (candidate, _) in &batch {
             let draw = Draw {
@@ -228,19 +260,38 @@ impl Candidate<'_> {
     }
 
     fn draw(&self, view: ViewId, state: RenderState) -> Draw {
-        self.operand.bare_draw(
-            view,
-            RenderState {
-                cull: self.cull(),
-                ..state
-            },
-        )
+        let state = RenderState {
+            cull: self.cull(),
+            ..state
+        };
+        let geometry = match &self.picked {
+            Some(picked) => picked.all(self.operand),
+            None => Geometry::whole(&self.operand.object.mesh),
+        };
+        Draw {
+            geometry,
+            ..self.operand.bare_draw(view, state)
+        }
+    }
+
+    /// One for each part of the mesh that has any of the picked triangles.
+    fn colored_draws(&self, view: ViewId, picked: Option<&Picked>) -> impl Iterator<Item = Draw> {
+        let draws = materials::own_draws(view, self.operand, true).enumerate();
+        draws
+            .map(move |(part, mut draw)| {
+                draw.state.cull = self.cull();
+                if let Some(picked) = picked {
+                    draw.geometry = picked.part(self.operand, part);
+                }
+                draw
+            })
+            .filter(|draw| draw.geometry.triangles() > 0)
     }
 }
 
 /// `layer` picks a pixel's first, second or later fragment; a convex mesh has only the one.
 fn draw_layer(painter: &mut Painter<'_>, candidate: &Candidate<'_>, layer: Option<u8>) {
-    let mut stencil = Stencil::OFF;
+    let mut stencil = Stencil::write(0, u8::MAX);
     if let Some(layer) = layer {
         stencil = Stencil::test(Compare::Equal, layer, u8::MAX).then(StencilOp::IncrSat, u8::MAX);
         (stencil.front.fail, stencil.back.fail) = (StencilOp::IncrSat, StencilOp::IncrSat);
@@ -270,95 +321,10 @@ fn draw_layer(painter: &mut Painter<'_>, candidate: &Candidate<'_>, layer: Optio
     }
 }
 
-fn trim(painter: &mut Painter<'_>, candidate: &Candidate<'_>, view: ViewId) -> Result<()> {
-    let (condition, rejected) = match &candidate.condition {
-        Condition::Not(opposite) => (&**opposite, 1),
-        condition => (condition, 0),
-    };
-    if condition.bits_needed() > u8::BITS {
-        return Err(painter
-            .fault("a CSG tree branches too evenly and too deep for eight stencil bits")
-            .into());
-    }
-    evaluate(painter, condition, 1, view, candidate.rect);
-    let state = RenderState {
-        stencil: Stencil::test(Compare::Equal, rejected, 1),
-        zwrite: true,
-        ..RenderState::INERT
-    };
-    painter.fill(
-        Label::of(&candidate.operand.object.name, "drop what is cut away"),
-        candidate.rect,
-        Program::Nothing,
-        state,
-    );
-    Ok(())
-}
-
-/// Sets `bit` where the condition holds. It and the bits above it start clear, and those end clear.
-fn evaluate(painter: &mut Painter<'_>, condition: &Condition, bit: u8, view: ViewId, rect: Rect) {
-    let invert = Stencil::OFF.then(StencilOp::Invert, bit);
-    match condition {
-        Condition::Known(_) => unreachable!("constants are folded away"),
-        &Condition::Inside(index, probe) => {
-            let operand = &painter.stage.objects[index];
-            let own = painter.sight.rect_of(&operand.corners(), 1.0);
-            let Some(rect) = own.and_then(|own| own.intersection(rect)) else {
-                return;
-            };
-            for &(cull, toward) in probe.counts() {
-                let depth_bias = DepthBias {
-                    constant: PROBE.constant * toward,
-                    slope: PROBE.slope * toward,
-                };
-                let state = RenderState {
-                    stencil: invert,
-                    cull,
-                    ztest: Compare::Greater,
-                    depth_clamp: true,
-                    depth_bias,
-                    ..RenderState::INERT
-                };
-                painter
-                    .draw(
-                        Label::of(&operand.object.name, "is the layer inside it"),
-                        operand.bare_draw(view, state),
-                    )
-                    .within(rect);
-            }
-        }
-        Condition::Not(opposite) => {
-            evaluate(painter, opposite, bit, view, rect);
-            painter.fill_stencil("not", rect, invert);
-        }
-        Condition::Any(options) => {
-            let objects = &painter.stage.objects;
-            for (turn, group) in condition::exclusive_groups(options, |index| objects[index].bounds)
-                .into_iter()
-                .enumerate()
-            {
-                let own = if turn == 0 { bit } else { bit << 1 };
-                group
-                    .into_iter()
-                    .for_each(|option| evaluate(painter, option, own, view, rect));
-                if own != bit {
-                    painter.fill_stencil(
-                        "or",
-                        rect,
-                        Stencil::test(Compare::NotEqual, bit, own)
-                            .then(StencilOp::Replace, bit | own),
-                    );
-                }
-            }
-        }
-    }
-}
-
 fn shade(painter: &mut Painter<'_>, candidate: &Candidate<'_>) {
     let Candidate { operand, rect, .. } = *candidate;
-    for mut draw in materials::own_draws(painter.view, operand, true) {
-        (draw.state.ztest, draw.state.zwrite, draw.state.cull) =
-            (Compare::Equal, false, candidate.cull());
+    for mut draw in candidate.colored_draws(painter.view, candidate.picked.as_ref()) {
+        (draw.state.ztest, draw.state.zwrite) = (Compare::Equal, false);
         painter
             .draw(Label::of(&operand.object.name, "colour what shows"), draw)
             .within(rect)

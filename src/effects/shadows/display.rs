@@ -1,6 +1,6 @@
 //! Draws shadow volumes as tinted glass, and the silhouettes that they stand on as lines.
 
-use super::extrusion::{self, Parts};
+use super::extrusion::{self, FarCap, Parts};
 use super::volumes::{self, Counting, Volume};
 use crate::effects::painter::{Painter, painting};
 use crate::effects::strokes;
@@ -29,7 +29,8 @@ pub fn show_volumes(painter: &mut Painter<'_>) -> Result<()> {
                 } else {
                     Sides::Both
                 };
-                let far_end = extrusion::far_end(position, caster, stage.bounds, orthographic);
+                let far_end =
+                    extrusion::far_end(position, caster, stage.bounds, FarCap::Fan, orthographic);
                 Volume::new(
                     painter,
                     caster,

@@ -84,7 +84,13 @@ impl Parts {
     pub fn closed(placed: &Placed<'_>, light: Vec4) -> Self {
         let light_is_outside = light.w == 0.0 || placed.bounds.distance_to(light.truncate()) > 0.0;
         // Light from outside enters a solid before it leaves it, so the faces where it enters are enough.
-        let sides = if light_is_outside && placed.object.mesh.topology().solid {
+        let sides = if light_is_outside
+            && placed
+                .object
+                .mesh
+                .topology()
+                .looks_solid_from(placed.to_local(light))
+        {
             Sides::Front
         } else {
             Sides::Both
@@ -135,19 +141,14 @@ pub fn build(painter: &mut Painter<'_>, wanted: &[Parts]) -> Result<Vec<Triangle
             None => batch.iter().map(make).collect(),
         };
         for (&&parts, lists) in batch.iter().zip(built) {
-            let indices = &mut painter.plan.indices;
-            if indices.len() + lists[0].len() + lists[1].len() > MOST_INDICES {
+            if painter.plan.indices.len() + lists[0].len() + lists[1].len() > MOST_INDICES {
                 let cause = format!(
                     "a frame's shadow volumes have more than {} triangles: use fewer lights or samples",
                     MOST_INDICES / 3
                 );
                 return Err(painter.fault(cause).into());
             }
-            let [sides_and_far_cap, near_cap] = lists.map(|list| {
-                let start = indices.len() as u32;
-                indices.extend(list);
-                start..indices.len() as u32
-            });
+            let [sides_and_far_cap, near_cap] = lists.map(|list| painter.plan.add_indices(&list));
             cache.insert(
                 parts,
                 Triangles {
@@ -229,11 +230,20 @@ pub fn onto_plane(plane: Vec4, light: Vec4) -> Mat4 {
 /// Takes a caster's points along the light's rays to just outside `reach`, or failing that to infinity.
 ///
 /// A volume that stops under the floor covers far fewer pixels than one that goes on for ever.
-pub fn far_end(light: Vec4, placed: &Placed<'_>, reach: Bounds, orthographic: bool) -> Mat4 {
+pub fn far_end(
+    light: Vec4,
+    placed: &Placed<'_>,
+    reach: Bounds,
+    far_cap: FarCap,
+    orthographic: bool,
+) -> Mat4 {
     let caster = placed.bounds;
     let reach = reach.union(caster);
-    // Well clear of the floor, for the depth buffer to tell the two apart.
-    let outer = reach.grown(0.05 * caster.radius() + 0.002 * reach.radius());
+    let outer = reach.grown(match far_cap {
+        FarCap::None => 0.001 * reach.radius(),
+        // Well clear of the floor, for the depth buffer to tell the two apart.
+        FarCap::Fan | FarCap::Triangles => 0.05 * caster.radius() + 0.002 * reach.radius(),
+    });
     let ray = caster.center() * light.w - light.truncate();
     let walls = Vec3::AXES.into_iter().flat_map(|axis| {
         [

@@ -7,11 +7,12 @@
 //! 3. The view's steps run with colour, and lit programs dim each light by its field.
 //!
 //! So the scene is drawn twice however many lights there are, a shadow takes away only its own light,
-//! and the stencil is the materials' alone while they run.
+//! and the stencil is the materials' alone while they run. With one hard shadow, [`fork`] draws it once.
 
 mod beam;
 mod display;
 mod extrusion;
+mod fork;
 mod headroom;
 mod lights;
 mod planar;
@@ -65,9 +66,15 @@ pub fn cast(painter: &mut Painter<'_>) -> Result<()> {
         }
         if textbook::applies(painter, &items[..end]) {
             textbook::draw(painter, &items[..end])?;
-        } else if !draw_run(painter, &items[..end], done)? {
-            items[done..end].iter_mut().for_each(unshadow);
-            painter.items.extend_from_slice(&items[done..end]);
+        } else {
+            let shadowed = match fork::light_for(painter, &items[..end]).filter(|_| done == 0) {
+                Some(light) => fork::draw(painter, &items[..end], light)?,
+                None => draw_run(painter, &items[..end], done)?,
+            };
+            if !shadowed {
+                items[done..end].iter_mut().for_each(unshadow);
+                painter.items.extend_from_slice(&items[done..end]);
+            }
         }
         done = end;
     }
@@ -184,18 +191,12 @@ fn fill_mask(painter: &mut Painter<'_>, receivers: &Receivers<'_>) -> Result<boo
         if cleared.replace(field.layer) != Some(field.layer) {
             clear_mask(painter, painter.sight.scissor);
         }
-        let Some((bounds, scissor)) = receivers.lit_by(painter, light) else {
+        if receivers.lit_by(painter, light).is_none() {
             continue;
-        };
+        }
         painter.group(&light.source.name, |painter| -> Result<()> {
             for sample in 0..light.shadows.samples.len() {
-                let marked = match light.source.shadows {
-                    Shadows::Planar => planar::mark(painter, light, sample, receivers),
-                    _ => {
-                        volumes::count(painter, light, sample, &receivers.solids, bounds, scissor)?
-                    }
-                };
-                if let Some(rect) = marked {
+                if let Some(rect) = receivers.mark(painter, light, sample)? {
                     add_to_mask(painter, rect, field, StencilOp::Zero);
                     any = true;
                 }
@@ -278,8 +279,8 @@ impl<'a> Receivers<'a> {
     fn surfaces(&self) -> impl Iterator<Item = (&'a Item, Bounds)> + use<'a> {
         self.items.iter().filter_map(|item| {
             let draw = item.draw()?;
-            let (Program::Surface(surface), Geometry::Mesh { mesh, extrude, .. }) =
-                (&draw.program, &draw.geometry)
+            let (Program::Surface(surface), Some((mesh, extrude))) =
+                (&draw.program, draw.geometry.surface())
             else {
                 return None;
             };
@@ -290,6 +291,23 @@ impl<'a> Receivers<'a> {
                 )
             })
         })
+    }
+
+    /// Leaves a stencil value other than 0 where they lie in the shadow of one sample of a light.
+    /// Returns the pixels whose stencil may have changed.
+    fn mark(
+        &self,
+        painter: &mut Painter<'_>,
+        light: &PlacedLight<'_>,
+        sample: usize,
+    ) -> Result<Option<Rect>> {
+        match (self.lit_by(painter, light), light.source.shadows) {
+            (None, _) => Ok(None),
+            (Some(_), Shadows::Planar) => Ok(planar::mark(painter, light, sample, self)),
+            (Some((bounds, scissor)), _) => {
+                volumes::count(painter, light, sample, &self.solids, bounds, scissor)
+            }
+        }
     }
 
     /// The space and the pixels in which this light's shadows matter.

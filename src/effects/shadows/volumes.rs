@@ -56,6 +56,8 @@ pub struct Volume<'a> {
     /// The pixels that it may cover.
     pub rect: Rect,
     pub counting: Counting,
+    /// Whether all of it lies beyond the near plane.
+    is_clear: bool,
 }
 
 /// Counts one sample of a light within `scissor`, for surfaces inside `receivers`. `solids` is that
@@ -92,7 +94,6 @@ pub fn count(
         return Ok(None);
     };
 
-    let view = painter.counting_view();
     let mut headroom = Headroom::new(rect, painter.usable_bits());
     for (volume, triangles) in volumes.iter().zip(&triangles) {
         let topology = volume.caster.object.mesh.topology();
@@ -107,6 +108,7 @@ pub fn count(
             painter.fill_stencil("cut the counts back to 1", rect, flatten);
         }
 
+        let view = painter.counting_view_for(volume.is_clear);
         draw(painter, view, volume, triangles, rect);
     }
     Ok(Some(rect))
@@ -160,6 +162,7 @@ impl<'a> Volume<'a> {
             far_end,
             rect: painter.sight.rect_of(hull.as_flattened(), 1.0)?,
             counting,
+            is_clear: painter.sight.clears_near_plane(hull.as_flattened()),
         })
     }
 
@@ -171,15 +174,12 @@ impl<'a> Volume<'a> {
         reach: Bounds,
         counting: Counting,
     ) -> Option<Self> {
-        let far_end =
-            extrusion::far_end(light, caster, reach, painter.sight.view.is_orthographic());
-        Self::new(
-            painter,
-            caster,
+        let (parts, orthographic) = (
             Parts::closed(caster, light),
-            far_end,
-            counting,
-        )
+            painter.sight.view.is_orthographic(),
+        );
+        let far_end = extrusion::far_end(light, caster, reach, parts.far_cap, orthographic);
+        Self::new(painter, caster, parts, far_end, counting)
     }
 
     pub fn draw_of(
@@ -224,7 +224,7 @@ fn choose<'a>(
                 ..Parts::closed(caster, light)
             };
             let far_end = match orthographic {
-                true => extrusion::far_end(light, caster, receivers, orthographic),
+                true => extrusion::far_end(light, caster, receivers, parts.far_cap, orthographic),
                 false => extrusion::onto_plane(Vec4::W, light),
             };
             Volume::new(painter, caster, parts, far_end, Counting::FaceByFace)
@@ -237,8 +237,13 @@ fn choose<'a>(
         }
         (ShadowMethod::DepthPass | ShadowMethod::Auto, false) => {
             let parts = parts_before_surfaces(painter, caster, light, solid);
-            let far_end =
-                extrusion::far_end(light, caster, receivers.union(near_plane), orthographic);
+            let far_end = extrusion::far_end(
+                light,
+                caster,
+                receivers.union(near_plane),
+                parts.far_cap,
+                orthographic,
+            );
             Volume::new(painter, caster, parts, far_end, Counting::DepthPass)
         }
     }
@@ -276,7 +281,9 @@ fn parts_before_surfaces(
     let near_cap = match solid.filter(|_| uncut) {
         Some(Cull::Off) => NearCap::None,
         // A solid's back faces are all behind its front faces.
-        Some(Cull::Back) if topology.solid => NearCap::None,
+        Some(Cull::Back) if topology.looks_solid_from(caster.to_local(sight.view.eye)) => {
+            NearCap::None
+        }
         Some(Cull::Back) => NearCap::FacingAwayFrom(sight.view.eye.into()),
         Some(Cull::Front) | None => NearCap::Whole,
     };

@@ -11,10 +11,11 @@ fn seen(demo: &Traced, ray: &Ray) -> Option<Hit> {
     demo.nearest(ray, |_| true)
 }
 
-/// Just before each light's count is noted in the mask, it is 0 on just the flat surfaces that see
+/// Just before each light's count is used, it is 0 on just the flat surfaces that see
 /// the light. Of a soft light, that holds wherever all of it or none is seen.
 fn assert_counts(demo: &Traced, lights: usize) {
-    let steps = demo.steps("note the shadow in the mask");
+    let uses = ["note the shadow in the mask", "take the light away"];
+    let steps = uses.map(|label| demo.steps(label)).concat();
     let casting: Vec<_> = demo
         .lamps()
         .filter(|lamp| lamp.keys["shadows"] != "none")

@@ -9,6 +9,7 @@ use self::Tree::{Difference, Intersection, Union};
 use super::expected::{Expected, What};
 use super::model::{Model, Role};
 use super::{BLUE, EVERY_GPU, FLOOR, GREEN, RED, YELLOW, ball, cube, room, torus};
+use crate::shortcuts::triangles_for;
 use crate::support::Gpu;
 use crate::support::raycast::{Camera, Mesh, Object, Opening, Shadows, random};
 
@@ -120,6 +121,64 @@ fn random_trees_match_the_ray_caster() {
         mirrored += usize::from(shows(1));
     }
     assert!(direct >= 14 && mirrored >= 6, "{direct} and {mirrored}");
+}
+
+/// A turned plate, less a grid of balls and rings that lie on it, in it, through it and over its edges.
+fn drilled_plate(seed: u64) -> Model {
+    let (mut model, rng) = (room(), &mut Rng::with_seed(seed));
+    let plate = cube(RED).stretched([3.0, 0.5, if seed % 2 == 0 { 2.4 } else { -2.4 }]);
+    let mut operands =
+        vec![model.operand(plate.turned(random::in_cube(rng, 8.0)).at([0.0, 1.0, 0.0]))];
+    for cell in 0..12 {
+        let place = DVec3::new(f64::from(cell % 4) - 1.5, 1.0, f64::from(cell / 4) - 1.0);
+        let cutter = [ball, ball, torus][rng.usize(..3)]([GREEN, BLUE][rng.usize(..2)]);
+        let scale = random::between(rng, 0.6, 1.1) * if rng.bool() { 1.0 } else { -1.0 };
+        let cutter = cutter.scaled(scale).turned(random::in_cube(rng, 180.0));
+        operands.push(model.operand(cutter.at(place + random::in_cube(rng, 0.2))));
+    }
+    model.trees.push(Difference(leaves(&operands)));
+    match seed % 4 {
+        1 => model.world.camera = model.world.camera.orthographic(3.5),
+        2 => model.world.camera.near = 5.2,
+        3 => model.world.camera = Camera::at([0.6, 1.5, 0.4], [-0.5, 1.0, -0.5]),
+        _ => {}
+    }
+    model
+}
+
+#[test]
+fn only_the_triangles_that_cross_a_plate_go_through_the_stencil() {
+    for seed in 0..8 {
+        let (name, model) = (format!("csg drilled {seed}"), drilled_plate(seed));
+        let plan = model.plan(&name);
+        for shortcut in ["what nothing cuts", "stand in for its faces"] {
+            assert!(triangles_for(&plan, shortcut) > 0, "{name}: {shortcut}");
+        }
+        model.check(&name, if seed < 2 { &EVERY_GPU } else { &Gpu::DRIVERS });
+    }
+}
+
+#[test]
+fn a_finely_divided_drill_cuts_through_a_plate_that_it_is_flush_with() {
+    // Rings of a flat bottom, a wall, and a flat top.
+    let drill = Mesh::grid(16, 8, |u, v| {
+        let (radius, (x, z)) = (
+            (4.0 * v.min(1.0 - v)).min(1.0),
+            (u * std::f64::consts::TAU).sin_cos(),
+        );
+        DVec3::new(x * radius, (4.0 * v - 2.0).clamp(-1.0, 1.0), z * radius) * 0.5
+    });
+    let mut model = room();
+    let operands = [
+        cube(RED).stretched([2.5, 0.5, 2.5]),
+        Object::new(drill).colored(GREEN).stretched([1.8, 0.5, 1.8]),
+    ]
+    .map(|object| model.operand(object.at([0.0, 0.75, 0.0])));
+    model.trees.push(Difference(leaves(&operands)));
+    assert!(triangles_for(&model.plan("csg flush drill"), "what nothing cuts") > 0);
+    model
+        .check("csg flush drill", &EVERY_GPU)
+        .shows(0, &operands.map(What::Object));
 }
 
 /// A block with a round tunnel along Z, and a ring-shaped groove round the tunnel.

@@ -1,0 +1,152 @@
+//! The ways in which a frame saves work. Each is shown to be taken, and to leave the traced picture.
+
+use fastrand::Rng;
+use glam::DVec3;
+use serde_json::Value;
+use stencil_lab::Plan;
+
+use crate::shadows::{check, random_world};
+use crate::support::Gpu;
+use crate::support::raycast::{
+    Camera, Light, Mesh, Object, Opening, Reference, SHADOW_LIMIT, Shadows, World, random,
+};
+
+/// The triangles of the steps whose label holds `words`.
+pub fn triangles_for(plan: &Plan, words: &str) -> u64 {
+    let json = serde_json::to_value(plan).unwrap();
+    let has_words = |step: &&Value| step["label"].as_str().unwrap().contains(words);
+    let steps = json["steps"].as_array().unwrap().iter().filter(has_words);
+    steps.filter_map(|step| step["triangles"].as_u64()).sum()
+}
+
+/// One light that casts shadows and one that does not, with an unlit object and a mirror.
+fn one_shadow(seed: u64) -> World {
+    let mut world = random_world(seed, random::shape);
+    world.lights[seed as usize % 2].shadows = Shadows::None;
+    world.objects[2].unlit = true;
+    let mirror = Object::new(Mesh::quad()).at([0.0, 1.5, -3.0]).scaled(3.0);
+    world.objects.push(mirror.opening(Opening::mirror(1)));
+    world
+}
+
+#[test]
+fn with_one_shadow_the_scene_is_drawn_once() {
+    for seed in 1000..1004 {
+        let (name, world) = (format!("one shadow {seed}"), one_shadow(seed));
+        let plan = world.plan(&name);
+        assert!(triangles_for(&plan, "take the light away") > 0, "{name}");
+        assert_eq!(triangles_for(&plan, "depth only"), 0, "{name}");
+        let reference = Reference::new(&name, &world);
+        for keys in ["", "clear_stencil = 77"] {
+            reference
+                .shows_shadows(0)
+                .check(keys, &Gpu::ALL, SHADOW_LIMIT);
+        }
+    }
+}
+
+#[test]
+fn drawing_once_gives_the_very_frame_of_the_shadow_mask() {
+    for (seed, shadows) in [(1010, Shadows::Volume), (1011, Shadows::Planar)] {
+        let mut once = one_shadow(seed).with("clear_stencil = 5");
+        once.lights[1 - seed as usize % 2].shadows = shadows;
+        // A second shadow needs the mask, and that of a black light changes nothing.
+        let mut masked = once.clone();
+        masked.lights.push(Light {
+            color: DVec3::ZERO,
+            ..Light::sun([0.3, -1.0, 0.2])
+        });
+        let plans = [once.plan("drawn once"), masked.plan("drawn twice")];
+        let takes_shortcut = |plan| triangles_for(plan, "take the light away") > 0;
+        assert_eq!(plans.each_ref().map(takes_shortcut), [true, false]);
+        for gpu in Gpu::DRIVERS.into_iter().flat_map(|gpu| [gpu, gpu.msaa()]) {
+            let [once, masked] = plans.each_ref().map(|plan| gpu.render(plan));
+            // A driver may light a sample at its own place or at the middle of the pixel.
+            let tolerance = if gpu.is_multisampled() { 4 } else { 0 };
+            once.assert_matches("drawn once", tolerance, 0.0, |x, y| Some(masked.rgb(x, y)));
+            assert!(once.frame.stencil() == masked.frame.stencil(), "{gpu}");
+            assert!(once.frame.depth() == masked.frame.depth(), "{gpu}");
+        }
+    }
+}
+
+/// A ball that lacks its underside, as a scan does.
+fn dome() -> Mesh {
+    let mut mesh = Mesh::ball();
+    let is_above = |&index: &usize| mesh.positions[index].y > -0.35;
+    mesh.triangles
+        .retain(|corners| corners.iter().all(is_above));
+    mesh
+}
+
+#[test]
+fn a_solid_with_a_hole_needs_no_cap_until_the_camera_or_the_light_looks_in() {
+    let (above, beside) = ([1.0, 7.0, 1.0], [6.0, 3.0, 1.0]);
+    let volume = |light, tilt: f64| {
+        let dome = Object::new(dome()).scaled(2.0).at([0.0, 1.5, 0.0]);
+        let world = World::new(
+            Camera::at([-5.0, 3.5, 2.0], [0.0, 1.0, 0.0]),
+            vec![Light::point(light)],
+            vec![Object::floor(14.0), dome.turned([0.0, 0.0, tilt])],
+        );
+        let name = format!("dome turned {tilt} under {light:?}");
+        check(&name, &world);
+        let plan = world.plan(&name);
+        ["volume", "near cap"].map(|part| triangles_for(&plan, part))
+    };
+    let [sides, cap] = volume(above, 0.0);
+    assert!(sides > 0 && cap == 0);
+    // The hole is turned to the camera, and then to the light.
+    assert!(volume(above, -70.0)[1] > 0);
+    let [lit_inside, cap] = volume(beside, 120.0);
+    assert!(lit_inside > sides && cap == 0, "{lit_inside} and {cap}");
+}
+
+#[test]
+fn meshes_with_a_few_holes_cast_the_traced_shadows() {
+    let holed = |rng: &mut Rng| match rng.u8(..4) {
+        0 => dome(),
+        // A lid would lie partly above this and partly below, so it is no solid.
+        1 => Mesh::grid(20, 20, |u, v| {
+            let bump = |at: f64| (-40.0 * ((u - at).powi(2) + (v - 0.5).powi(2))).exp();
+            DVec3::new(u - 0.5, v - 0.5, 0.5 * bump(0.3) - 0.3 * bump(0.7))
+        }),
+        _ => {
+            let mut mesh = [Mesh::ball, Mesh::torus][rng.usize(..2)]();
+            for _ in 0..rng.usize(1..3) {
+                mesh.triangles
+                    .swap_remove(rng.usize(..mesh.triangles.len()));
+            }
+            mesh
+        }
+    };
+    for seed in 1020..1026 {
+        check(&format!("holed {seed}"), &random_world(seed, holed));
+    }
+}
+
+/// Long plans draw a run of like objects in one call.
+#[test]
+fn hundreds_of_like_objects_each_keep_their_place_and_look() {
+    let (rng, cube) = (&mut Rng::with_seed(5), std::sync::Arc::new(Mesh::cube()));
+    let mut objects = vec![Object::floor(12.0)];
+    objects.extend((0..600).map(|index| {
+        let place = DVec3::new(f64::from(index % 25), 2.0, f64::from(index / 25));
+        let cube = Object::new(cube.clone())
+            .at(place * 0.2 - DVec3::new(2.5, 0.0, 2.5))
+            .turned(random::in_cube(rng, 90.0))
+            .stretched([0.1, 0.2, 0.13]);
+        match rng.u8(..30) {
+            0 => cube.colored([1.0, 0.2, 0.2]),
+            1 => cube.stretched([-0.1, 0.2, 0.13]),
+            2 => cube.unlit(),
+            _ => cube,
+        }
+    }));
+    let lights = vec![Light::point([2.0, 6.0, 1.0]), Light::sun([1.0, -2.0, 0.4])];
+    let world = World::new(Camera::at([0.5, 5.0, 3.0], [0.0; 3]), lights, objects);
+    let reference = Reference::new("like objects", &world);
+    reference
+        .shows_shadows(0)
+        .check("", &Gpu::ALL, SHADOW_LIMIT);
+}
