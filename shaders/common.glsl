@@ -12,7 +12,7 @@ layout(set = 0, binding = 0) uniform View {
 } view;
 
 layout(push_constant) uniform Draw {
-    mat3x4 model;        // the rows of the matrix
+    mat3x4 model;        // the rows of a shadow volume's matrix
     vec4 color;
     mat4 extra;          // each program says what it keeps here
 } draw;

@@ -1,7 +1,7 @@
 // The lit and unlit programs. MASK_SAMPLE is the sample of the shadow mask to read, if any, and
 // with PER_SAMPLE they are shaded at every sample.
-// draw.extra: [0] extrusion, texture scale, gloss, weight; [1..3].xyz the normal matrix;
-// [1].w the first light; [2].w the terminator's width; [3].w the light layer.
+// draw.extra: [0] extrusion, texture scale, gloss, weight;
+// [1] the only light, the terminator's width, the light layer.
 
 #include "common.glsl"
 #include "lights.glsl"
@@ -44,7 +44,7 @@ Point surface_point(vec3 albedo) {
         vec3 facet = cross(dFdx(world_position), dFdy(world_position));
         flipped = (dot(facet, normal) < 0.0) != (dot(facet, toward_eye) < 0.0);
     }
-    return Point(world_position, flipped ? -normal : normal, albedo, toward_eye, draw.extra[0].z, draw.extra[2].w);
+    return Point(world_position, flipped ? -normal : normal, albedo, toward_eye, draw.extra[0].z, draw.extra[1].y);
 }
 
 // `in_shadow` leaves out the lights that cast shadows.
@@ -56,7 +56,7 @@ vec3 shade(Point point, out vec3 in_shadow) {
     uint blocked = mask_bits(0, MASK_SAMPLE);
 #endif
     for (uint i = 0; i < LIGHT_COUNT; i++) {
-        Light light = lights[AMBIENT ? i : uint(draw.extra[1].w)];
+        Light light = lights[AMBIENT ? i : uint(draw.extra[1].x)];
         vec3 direct = direct_light(light, point, GLOSSY);
 #ifdef MASK_SAMPLE
         if (MANY_MASK_LAYERS && light.shadow.x != layer) {
@@ -65,7 +65,7 @@ vec3 shade(Point point, out vec3 in_shadow) {
         }
         direct *= ONE_BIT_A_LIGHT ? float((~blocked >> i) & 1) : unblocked_share(light, blocked);
 #endif
-        if (LAYERED && ((light.shadow.y >> 8) & uint(draw.extra[3].w)) != 0) {
+        if (LAYERED && ((light.shadow.y >> 8) & uint(draw.extra[1].z)) != 0) {
             direct = vec3(0.0);
         }
         sum += direct;

@@ -6,6 +6,6 @@
 layout(location = 0) in vec3 position;
 
 void main() {
-    vec4 world = to_world(position);
+    vec4 world = to_world(position, draw.model);
     emit((gl_VertexIndex & 1) == 0 ? world : draw.extra * world);
 }

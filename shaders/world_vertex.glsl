@@ -9,12 +9,8 @@ out gl_PerVertex {
 #endif
 };
 
-vec4 to_world(vec3 position) {
-    return vec4(vec4(position, 1.0) * draw.model, 1.0);
-}
-
-vec4 extruded_to_world(vec3 position, vec3 normal) {
-    return to_world(position + normal * draw.extra[0].x);
+vec4 to_world(vec3 position, mat3x4 rows) {
+    return vec4(vec4(position, 1.0) * rows, 1.0);
 }
 
 void emit(vec4 world) {

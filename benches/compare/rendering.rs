@@ -6,6 +6,7 @@ use crate::meshes;
 use crate::runner::{Result, Runner, Target, verdict};
 
 const CAMERA: &str = "camera = { position = [0, 3.6, 5.6], target = [0, 0.1, 0] }\n";
+const SHAPES: [&str; 4] = ["sphere", "torus", "cube", "cone"];
 const FLOOR: &str = "[[object]]\nmesh = 'plane'\nscale = 14\n";
 
 pub fn shadows(runner: &Runner, given: &[PathBuf]) -> Result<()> {
@@ -97,7 +98,7 @@ fn field(count: usize, shapes: &[&str], shadows: &str) -> String {
 
 /// What a mirror costs depends on how much it shows, so there are two.
 pub fn mirror(runner: &Runner) -> Result<()> {
-    let without = field(400, &["sphere", "torus", "cube", "cone"], "volume");
+    let without = field(400, &SHAPES, "volume");
     let with =
         |place: &str| format!("{without}[[object]]\nmesh = 'quad'\nmirror = true\n{place}\n");
     let behind = with("position = [0, 0.95, -4.2]\nscale = [3.45, 1.62, 1]");
@@ -140,23 +141,26 @@ fn mirror_share(scene: &str) -> Result<f64> {
         / pixels.len() as f64)
 }
 
+/// The share of planning depends on how much there is to draw of each object, so there are two scenes.
 pub fn many_objects(runner: &Runner) -> Result<()> {
-    let scene = |count| field(count, &["cube"], "none");
-    let [few, many] = runner.time_in_turns([
-        ("1000-objects", &scene(1_000)),
-        ("10000-objects", &scene(10_000)),
-    ])?;
-    verdict(
-        "planning and recording, 10,000 objects over 1,000",
-        many.cpu_ms / few.cpu_ms,
-        "x",
-        Target::AtMost(12.0),
-    );
-    verdict(
-        "planning and recording, share of that frame",
-        100.0 * many.cpu_ms / many.frames.median(),
-        "%",
-        Target::AtMost(5.0),
-    );
+    for (name, shapes) in [("shapes", &SHAPES[..]), ("cubes", &["cube"])] {
+        let scene = |count| field(count, shapes, "none");
+        let [few, many] = runner.time_in_turns([
+            (&format!("1000-{name}"), &scene(1_000)),
+            (&format!("10000-{name}"), &scene(10_000)),
+        ])?;
+        verdict(
+            &format!("planning and recording, 10,000 {name} over 1,000"),
+            many.cpu_ms / few.cpu_ms,
+            "x",
+            Target::AtMost(12.0),
+        );
+        verdict(
+            "planning and recording, share of that frame",
+            100.0 * many.cpu_ms / many.frames.median(),
+            "%",
+            Target::AtMost(5.0),
+        );
+    }
     Ok(())
 }

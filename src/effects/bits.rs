@@ -20,7 +20,7 @@ use rustc_hash::FxHashSet;
 use super::sight::Fence;
 use crate::error::{Diagnostic, Result};
 use crate::scene::{Material, Pass, RenderPath, Scene};
-use crate::state::{ColorMask, Compare, RenderState, Stencil, StencilFace, StencilOp};
+use crate::state::{ColorMask, Compare, Cull, RenderState, Stencil, StencilFace, StencilOp};
 
 /// Set in the pixels that are not part of the nested view being drawn.
 pub const OUTSIDE: u8 = 0x80;
@@ -127,20 +127,25 @@ pub struct MaterialUse<'a> {
     scene: &'a Scene,
     /// One pass for each distinct state that uses the stencil.
     passes: Vec<(&'a Material, &'a Pass)>,
+    seen: FxHashSet<(Stencil, Cull, Compare)>,
 }
 
 impl<'a> MaterialUse<'a> {
-    pub fn of(scene: &'a Scene) -> Self {
-        let mut seen = FxHashSet::default();
-        let materials = scene.objects.iter().map(|object| &*object.material);
-        let passes = materials
-            .flat_map(|material| material.passes.iter().map(move |pass| (material, pass)))
-            .filter(|(_, Pass { state, .. })| {
-                !state.stencil.is_off() && seen.insert((state.stencil, state.cull, state.ztest))
-            });
+    pub fn new(scene: &'a Scene) -> Self {
         Self {
             scene,
-            passes: passes.collect(),
+            passes: Vec::new(),
+            seen: FxHashSet::default(),
+        }
+    }
+
+    /// Takes in the material of one of the scene's objects.
+    pub fn add(&mut self, material: &'a Material) {
+        for pass @ Pass { state, .. } in &material.passes {
+            if !state.stencil.is_off() && self.seen.insert((state.stencil, state.cull, state.ztest))
+            {
+                self.passes.push((material, pass));
+            }
         }
     }
 

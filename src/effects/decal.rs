@@ -27,8 +27,7 @@ const TOLERANCE: f32 = 0.02;
 pub fn draw_all(painter: &mut Painter<'_>, objects: &mut Vec<&Placed<'_>>) -> Result<()> {
     let stage = painter.stage;
     let mut decals: Vec<_> = stage
-        .objects
-        .iter()
+        .with_effects()
         .filter_map(|placed| match placed.object.technique {
             Technique::Decal { base } => Some((base, placed)),
             _ => None,

@@ -21,10 +21,12 @@ use crate::state::{Blend, ColorMask, Compare, RenderState, Stencil, StencilOp};
 
 /// Whether an object's first pass goes through the G-buffer. Its later passes are drawn forward.
 pub fn takes(scene: &Scene, placed: &Placed<'_>) -> bool {
+    if scene.render_path != RenderPath::Deferred {
+        return false;
+    }
     let material = &placed.object.material;
     let pass = &material.passes[0];
-    scene.render_path == RenderPath::Deferred
-        && material.queue <= Material::LAST_OPAQUE_QUEUE
+    material.queue <= Material::LAST_OPAQUE_QUEUE
         && matches!(pass.program, scene::Program::Lit)
         && matches!(pass.state.ztest, Compare::Less | Compare::LEqual)
         && materials::is_opaque(&pass.state)

@@ -8,7 +8,7 @@ use super::painter::{Painter, Role};
 use super::stage::Placed;
 use crate::mesh::Part;
 use crate::plan::{Draw, Geometry, Label, Lighting, Program, Surface, ViewId};
-use crate::scene::{self, Material, Object, Pass, Technique};
+use crate::scene::{self, Material, Object, Pass};
 use crate::state::{Compare, RenderState};
 
 const UNLIT_COLOR: Vec4 = Vec4::ONE;
@@ -16,32 +16,37 @@ const LIT_COLOR: Vec4 = Vec4::new(0.8, 0.8, 0.8, 1.0);
 
 pub fn visible_in_order<'a>(painter: &Painter<'a>) -> Vec<&'a Placed<'a>> {
     let is_visible = painter.sight.visibility_test();
-    let objects = painter.stage.objects.iter();
-    let mut keyed: Vec<_> = objects
-        .filter(|placed| {
-            matches!(
-                placed.object.technique,
-                Technique::Material | Technique::Section(_)
-            )
-        })
-        .filter(|placed| placed.drawn_bounds.is_none_or(&is_visible))
-        .map(|placed| {
-            let queue = placed.object.material.queue;
+    let objects = &painter.stage.objects;
+    let mut keys = Vec::with_capacity(objects.len());
+    for placed in objects {
+        if let Some(queue) = placed.queue
+            && placed.drawn_bounds.is_none_or(&is_visible)
+        {
             let distance = painter.sight.distance_of(placed.bounds);
-            // Adding zero turns -0 into 0, so that equal distances tie.
-            (
+            let is_opaque = queue <= Material::LAST_OPAQUE_QUEUE;
+            keys.push(sort_key(
                 queue,
-                if queue <= Material::LAST_OPAQUE_QUEUE {
-                    distance
-                } else {
-                    -distance
-                } + 0.0,
-                placed,
-            )
-        })
-        .collect();
-    keyed.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    keyed.into_iter().map(|(.., placed)| placed).collect()
+                if is_opaque { distance } else { -distance },
+                placed.index,
+            ));
+        }
+    }
+    keys.sort_unstable();
+    keys.into_iter()
+        .map(|key| &objects[key as u32 as usize])
+        .collect()
+}
+
+/// All three in one number, which sorts far faster. The index is its lowest 32 bits.
+fn sort_key(queue: i32, distance: f32, index: usize) -> i128 {
+    // Adding zero turns -0 into 0, so that equal distances tie.
+    let bits = (distance + 0.0).to_bits();
+    let rising = if bits >> 31 == 0 {
+        bits | 1 << 31
+    } else {
+        !bits
+    };
+    i128::from(queue) << 64 | i128::from(rising) << 32 | index as i128
 }
 
 /// Draws an object's passes from `first_pass` on.

@@ -71,7 +71,7 @@ pub fn draw_last(painter: &mut Painter<'_>, groups: &[Group<'_>]) {
 fn visible_groups<'a>(painter: &Painter<'a>) -> Vec<Group<'a>> {
     let mut groups: Vec<Group<'a>> = Vec::new();
     let mut named = FxHashMap::default();
-    for placed in &painter.stage.objects {
+    for placed in painter.stage.with_effects() {
         let Some(outline) = &placed.object.outline else {
             continue;
         };

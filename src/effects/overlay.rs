@@ -21,8 +21,7 @@ pub fn draw_silhouettes(painter: &mut Painter<'_>) {
     let distance = |placed: &Placed<'_>| painter.sight.distance_of(placed.bounds);
     let mut shapes: Vec<_> = painter
         .stage
-        .objects
-        .iter()
+        .with_effects()
         .filter_map(|placed| Some((placed, placed.object.silhouette?)))
         .collect();
     shapes.sort_by(|a, b| distance(b.0).total_cmp(&distance(a.0)));

@@ -157,7 +157,10 @@ impl<'a> Painter<'a> {
         })
     }
 
-    pub fn draw(&mut self, label: impl Into<Label>, draw: Draw) -> &mut Item {
+    pub fn draw(&mut self, label: impl Into<Label>, mut draw: Draw) -> &mut Item {
+        if !self.stage.has_shadows {
+            draw.program.ignore_shadows();
+        }
         self.add(label, Action::Draw(draw))
     }
 

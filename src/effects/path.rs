@@ -20,8 +20,7 @@ use crate::state::{Compare, RenderState, Stencil, StencilOp};
 pub fn draw_all(painter: &mut Painter<'_>, opaque: bool) {
     let paths: Vec<_> = painter
         .stage
-        .objects
-        .iter()
+        .with_effects()
         .filter_map(|placed| match placed.object.technique {
             Technique::Path(rule) => Some((placed, rule, placed.plane()?)),
             _ => None,

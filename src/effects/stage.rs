@@ -9,14 +9,18 @@ use super::sight::Fence;
 use crate::error::{Diagnostic, Result};
 use crate::mesh::Bounds;
 use crate::plan::{self, Draw, Geometry, Illumination, Plan, Spot, ViewId};
-use crate::scene::{Emitter, Light, Object, Program, Scene};
+use crate::scene::{Emitter, Light, Object, Program, Scene, Technique};
 use crate::shaderlab::MOST_LIGHTS;
 use crate::state::RenderState;
 
 pub struct Stage<'a> {
     pub scene: &'a Scene,
     pub objects: Vec<Placed<'a>>,
+    /// The indices of those that ask for more than their material.
+    with_effects: Vec<usize>,
     pub lights: Vec<PlacedLight<'a>>,
+    /// Whether any of them casts shadows.
+    pub has_shadows: bool,
     /// Of all the objects; a point if there are none.
     pub bounds: Bounds,
     /// Its place among the plan's illuminations.
@@ -33,6 +37,8 @@ pub struct Placed<'a> {
     pub bounds: Bounds,
     /// Of all that its passes draw; unknown if a user's shader may move its vertices.
     pub drawn_bounds: Option<Bounds>,
+    /// Its material's, unless only an effect draws it. It is here so that sorting reads no [`Object`].
+    pub queue: Option<i32>,
 }
 
 pub struct PlacedLight<'a> {
@@ -46,16 +52,22 @@ pub struct PlacedLight<'a> {
 impl<'a> Stage<'a> {
     /// Adds the scene's lights to the plan, with their room in the shadow mask.
     pub fn new(scene: &'a Scene, plan: &mut Plan) -> Result<Self> {
-        let objects: Vec<_> = scene
-            .objects
-            .iter()
-            .enumerate()
-            .map(|(index, object)| Placed::new(index, object, plan.time))
-            .collect();
-        let bounds = objects
-            .iter()
-            .map(|placed| placed.bounds)
-            .reduce(Bounds::union);
+        let (mut objects, mut with_effects) = (Vec::with_capacity(scene.objects.len()), Vec::new());
+        let (mut bounds, mut material_use) = (Bounds::EMPTY, MaterialUse::new(scene));
+        for (index, object) in scene.objects.iter().enumerate() {
+            bounds = bounds.union(
+                objects
+                    .push_mut(Placed::new(index, object, plan.time))
+                    .bounds,
+            );
+            material_use.add(&object.material);
+            if object.has_effect() {
+                with_effects.push(index);
+            }
+        }
+        if objects.is_empty() {
+            bounds = Bounds::around([Vec3::ZERO]);
+        }
         let mut lights: Vec<_> = (0..)
             .zip(&scene.lights)
             .map(|(index, light)| PlacedLight::new(index, light, plan.time))
@@ -67,8 +79,10 @@ impl<'a> Stage<'a> {
             lights: lights.iter().map(|placed| placed.light).collect(),
         });
 
-        let material_use = MaterialUse::of(scene);
-        if scene.objects.iter().any(|object| object.opening.is_some()) {
+        if with_effects
+            .iter()
+            .any(|&index| scene.objects[index].opening.is_some())
+        {
             material_use.check_fit_in_nested_views(Fence::StencilAndDepth)?;
         }
         plan.warnings.extend(material_use.deferred_warnings());
@@ -76,12 +90,19 @@ impl<'a> Stage<'a> {
         Ok(Self {
             scene,
             objects,
+            with_effects,
+            has_shadows: lights.iter().any(|placed| placed.light.shadow.is_some()),
             lights,
-            bounds: bounds.unwrap_or(Bounds::around([Vec3::ZERO])),
+            bounds,
             illumination: plan.illuminations.len() - 1,
             material_use,
             volumes: VolumeCache::default(),
         })
+    }
+
+    /// The objects that have an outline, a silhouette, an opening or a technique, in order.
+    pub fn with_effects(&self) -> impl Iterator<Item = &Placed<'a>> {
+        self.with_effects.iter().map(|&index| &self.objects[index])
     }
 }
 
@@ -125,6 +146,11 @@ impl<'a> Placed<'a> {
             model,
             bounds,
             drawn_bounds,
+            queue: matches!(
+                object.technique,
+                Technique::Material | Technique::Section(_)
+            )
+            .then_some(object.material.queue),
         }
     }
 

@@ -63,8 +63,11 @@ pub fn draw(painter: &mut Painter<'_>, tree: &ViewTree, node: usize) -> Result<(
 fn draw_before_materials(painter: &mut Painter<'_>, objects: &mut Vec<&Placed<'_>>) -> Result<()> {
     csg::draw_all(painter)?;
     let start = painter.items.len();
-    section::draw_all(painter, objects);
-    objects.retain(|placed| placed.object.technique == Technique::Material);
+    let is_section = |placed: &Placed<'_>| matches!(placed.object.technique, Technique::Section(_));
+    if painter.stage.with_effects().any(is_section) {
+        section::draw_all(painter, objects);
+        objects.retain(|placed| placed.object.technique == Technique::Material);
+    }
     decal::draw_all(painter, objects)?;
     path::draw_all(painter, true);
 

@@ -67,6 +67,44 @@ pub struct Draw {
     pub state: RenderState,
 }
 
+impl Step {
+    /// Whether both draw one mesh in one way with a built-in program, and differ only in where they put it.
+    pub fn repeats(&self, other: &Self) -> bool {
+        let (Action::Draw(own), Action::Draw(theirs)) = (&self.action, &other.action) else {
+            return false;
+        };
+        let same_triangles = match (&own.geometry, &theirs.geometry) {
+            (
+                Geometry::Mesh {
+                    mesh,
+                    indices,
+                    extrude,
+                },
+                Geometry::Mesh {
+                    mesh: their_mesh,
+                    indices: their_indices,
+                    extrude: their_extrude,
+                },
+            ) => {
+                Arc::ptr_eq(mesh, their_mesh)
+                    && (indices, extrude) == (their_indices, their_extrude)
+            }
+            _ => false,
+        };
+        let same_program = || match (&own.program, &theirs.program) {
+            (Program::Nothing, Program::Nothing) => true,
+            (Program::Surface(own), Program::Surface(theirs)) => own.looks_like(theirs),
+            _ => false,
+        };
+        let is_mirrored = |draw: &Draw| draw.model.matrix3.determinant() < 0.0;
+        same_triangles
+            && same_program()
+            && (self.scope, self.target, self.scissor) == (other.scope, other.target, other.scissor)
+            && (own.view, &own.state, is_mirrored(own))
+                == (theirs.view, &theirs.state, is_mirrored(theirs))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Geometry {
     /// Some of a mesh's indices, with each vertex moved along its normal by `extrude`.
@@ -162,6 +200,18 @@ pub enum Program {
     Shader(Arc<ShaderProgram>),
 }
 
+impl Program {
+    pub fn ignore_shadows(&mut self) {
+        match self {
+            Self::Surface(surface) if surface.lighting == Lighting::Shadowed => {
+                surface.lighting = Lighting::Unshadowed
+            }
+            Self::DeferredLight { shadowed, .. } => *shadowed = false,
+            _ => {}
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Surface {
     pub color: Vec4,
@@ -173,6 +223,31 @@ pub struct Surface {
     /// Its light layer as one bit, or 0.
     pub layer: u8,
     pub lighting: Lighting,
+}
+
+impl Surface {
+    fn looks_like(&self, other: &Self) -> bool {
+        let key = |&Self {
+                       color,
+                       ref texture,
+                       texture_scale,
+                       gloss,
+                       weight,
+                       layer,
+                       lighting,
+                   }: &Self| {
+            (
+                color,
+                texture.as_ref().map(Arc::as_ptr),
+                texture_scale,
+                gloss,
+                weight,
+                layer,
+                lighting,
+            )
+        };
+        key(self) == key(other)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

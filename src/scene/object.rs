@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{Affine3A, DVec3, EulerRot, Quat, Vec3, Vec4};
+use glam::{Affine3A, DQuat, DVec3, Quat, Vec3, Vec4};
 
 use super::{FlatSilhouette, Look, Material, Technique};
 use crate::mesh::Mesh;
@@ -33,14 +33,28 @@ pub struct Object {
 }
 
 impl Object {
+    /// Whether it asks for more than its material.
+    pub fn has_effect(&self) -> bool {
+        self.outline.is_some()
+            || self.silhouette.is_some()
+            || self.opening.is_some()
+            || self.technique != Technique::Material
+    }
+
     /// From the mesh's space to the world.
     pub fn transform_at(&self, time: f64) -> Affine3A {
         let degrees = self.rotation.as_dvec3() + self.spin.as_dvec3() * time;
-        let [x, y, z] = (degrees % DVec3::splat(360.0))
-            .to_array()
-            .map(f64::to_radians);
-        let rotation = glam::DQuat::from_euler(EulerRot::ZYX, z, y, x).as_quat();
-        let placed = Affine3A::from_scale_rotation_translation(self.scale, rotation, self.position);
+        let mut rotation = DQuat::IDENTITY;
+        for (axis, degrees) in DVec3::AXES.into_iter().zip(degrees.to_array()) {
+            if degrees != 0.0 {
+                rotation = DQuat::from_axis_angle(axis, (degrees % 360.0).to_radians()) * rotation;
+            }
+        }
+        let placed = Affine3A::from_scale_rotation_translation(
+            self.scale,
+            rotation.as_quat(),
+            self.position,
+        );
         self.orbit
             .map_or(placed, |orbit| orbit.motion(time) * placed)
     }

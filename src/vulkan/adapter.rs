@@ -228,9 +228,14 @@ impl Adapter {
     pub fn is_watched(&self, instance: &Instance) -> bool {
         use ash::ext::tooling_info;
         let tooling = tooling_info::Instance::new(&instance.entry, &instance.raw);
+        // Validation should check the commands that run without it.
+        let shows_labels = |tool: &vk::PhysicalDeviceToolProperties<'_>| {
+            !tool.purposes.contains(vk::ToolPurposeFlags::VALIDATION)
+        };
         // SAFETY: it is asked only of a device that offers the extension.
         let tools = || unsafe { tooling.get_physical_device_tool_properties(self.raw) };
-        self.offers(instance, tooling_info::NAME) && tools().is_ok_and(|tools| !tools.is_empty())
+        self.offers(instance, tooling_info::NAME)
+            && tools().is_ok_and(|tools| tools.iter().any(shows_labels))
     }
 
     pub fn is_cpu(&self) -> bool {

@@ -1,4 +1,4 @@
-//! What a frame sends the GPU besides its commands: uniforms, shadow volumes' indices, and points.
+//! What a frame sends the GPU besides its commands: uniforms, points, instances and indices.
 
 use std::sync::Arc;
 
@@ -8,6 +8,7 @@ use gpu_allocator::MemoryLocation;
 use super::buffer::Buffer;
 use super::descriptors::{FrameBinding, Set, SetLayout};
 use super::device::Device;
+use super::prepare::Library;
 use super::targets::Targets;
 use super::uniforms::{LIGHTS_SIZE, LightUniform, ViewUniform};
 use crate::error::{Error, Result};
@@ -51,6 +52,7 @@ impl Uniforms {
 pub struct FrameData {
     pub set: Set,
     pub buffer: Buffer,
+    pub instances_offset: usize,
     pub indices_offset: usize,
 }
 
@@ -59,6 +61,7 @@ impl FrameData {
         Ok(Self {
             set: layout.allocate("frame")?,
             buffer: make_buffer(&layout.raw.device, 1 << 20)?,
+            instances_offset: 0,
             indices_offset: 0,
         })
     }
@@ -68,11 +71,13 @@ impl FrameData {
     pub unsafe fn write(
         &mut self,
         plan: &Plan,
-        uniforms: &Uniforms,
+        library: &Library,
         targets: &Targets,
         sampler: vk::Sampler,
     ) -> Result<()> {
         let device = self.buffer.raw.device.clone();
+        let (uniforms, instances): (_, &[u8]) =
+            (&library.uniforms, bytemuck::cast_slice(&library.instances));
         let (points, indices): (&[u8], &[u8]) = (
             bytemuck::cast_slice(&plan.points),
             bytemuck::cast_slice(&plan.indices),
@@ -89,13 +94,15 @@ impl FrameData {
         let points_offset =
             (uniforms.bytes.len() + LIGHTS_SIZE + ALIGNMENT).next_multiple_of(ALIGNMENT);
         let points_size = points.len().max(ALIGNMENT);
-        self.indices_offset = points_offset + points_size;
+        self.instances_offset = points_offset + points_size;
+        self.indices_offset = self.instances_offset + instances.len();
         let size = self.indices_offset + indices.len().max(ALIGNMENT);
         if size > self.buffer.size {
             self.buffer = make_buffer(&device, size + size / 2)?;
         }
         self.buffer.write(0, &uniforms.bytes);
         self.buffer.write(points_offset, points);
+        self.buffer.write(self.instances_offset, instances);
         self.buffer.write(self.indices_offset, indices);
 
         let (buffer, deferred) = (*self.buffer.raw, targets.deferred.as_ref());

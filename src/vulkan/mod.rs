@@ -4,6 +4,8 @@
 //! The renderer waits for the GPU before it drops anything that a frame may be using.
 
 mod adapter;
+mod attributes;
+mod bound;
 mod buffer;
 mod convert;
 mod descriptors;

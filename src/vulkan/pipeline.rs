@@ -1,13 +1,12 @@
 //! Graphics pipelines, made at first use from a program and the state that Vulkan bakes in.
 
 use std::collections::hash_map::Entry;
-use std::mem::offset_of;
 use std::sync::Arc;
 
 use ash::vk;
-use glam::{Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
+use super::attributes::Attributes;
 use super::convert;
 use super::descriptors::{BOTH_STAGES, FrameBinding, SetLayout};
 use super::device::Device;
@@ -16,7 +15,6 @@ use super::programs::BuiltinProgram;
 use super::render_pass::{RenderPasses, color_attachment_count};
 use super::uniforms::PushConstants;
 use crate::error::Result;
-use crate::mesh::Vertex;
 use crate::plan::{Draw, Plan, Target};
 use crate::state::{Blend, ColorMask, Compare, Cull, StencilFace};
 
@@ -59,70 +57,6 @@ impl BakedState {
             blend: state.blend,
             alpha_to_coverage: state.alpha_to_coverage,
         }
-    }
-}
-
-/// Where a vertex shader's inputs come from.
-#[derive(Clone, Copy)]
-pub enum Attributes {
-    None,
-    /// Bare positions in binding 0.
-    Positions,
-    /// A bit for each location read: position, normal, uv and colour in binding 0, tangent in binding 1.
-    Mesh {
-        locations: u32,
-    },
-}
-
-impl Attributes {
-    fn describe(
-        self,
-    ) -> (
-        Vec<vk::VertexInputBindingDescription>,
-        Vec<vk::VertexInputAttributeDescription>,
-    ) {
-        let (stride, locations) = match self {
-            Self::None => (0, 0),
-            Self::Positions => (size_of::<Vec3>(), 1),
-            Self::Mesh { locations } => (size_of::<Vertex>(), locations),
-        };
-        let all = [
-            (
-                0,
-                offset_of!(Vertex, position),
-                vk::Format::R32G32B32_SFLOAT,
-            ),
-            (0, offset_of!(Vertex, normal), vk::Format::R32G32B32_SFLOAT),
-            (0, offset_of!(Vertex, uv), vk::Format::R32G32_SFLOAT),
-            (0, offset_of!(Vertex, color), vk::Format::R8G8B8A8_UNORM),
-            (1, 0, vk::Format::R32G32B32A32_SFLOAT),
-        ];
-        let attributes: Vec<_> = (0..)
-            .zip(all)
-            .filter(|(location, _)| locations & 1 << location != 0)
-            .map(
-                |(location, (binding, offset, format))| vk::VertexInputAttributeDescription {
-                    location,
-                    binding,
-                    format,
-                    offset: offset as u32,
-                },
-            )
-            .collect();
-        let bindings = (0..)
-            .zip([stride, size_of::<Vec4>()])
-            .filter(|&(binding, _)| {
-                attributes
-                    .iter()
-                    .any(|attribute| attribute.binding == binding)
-            })
-            .map(|(binding, stride)| {
-                vk::VertexInputBindingDescription::default()
-                    .binding(binding)
-                    .stride(stride as u32)
-            })
-            .collect();
-        (bindings, attributes)
     }
 }
 

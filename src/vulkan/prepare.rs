@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
+use bytemuck::Zeroable;
 
 use super::device::Device;
 use super::frame_data::Uniforms;
@@ -11,6 +12,7 @@ use super::programs::BuiltinProgram;
 use super::render_pass::RenderPasses;
 use super::resources::{Copies, Resources, Stream};
 use super::shader_program::{LoadedShader, shader_uniforms};
+use super::uniforms::Instance;
 use crate::error::Result;
 use crate::plan::{Action, Draw, Geometry, Pattern, Plan, Program, Target};
 use crate::shaderlab::ShaderProgram;
@@ -41,8 +43,12 @@ pub struct Library {
     pub pipelines: Pipelines,
     pub passes: RenderPasses,
     pub uniforms: Uniforms,
-    /// One for each draw of the plan last prepared.
+    /// One for each draw of the plan last prepared, unless it repeats the step before.
     pub bindings: Vec<Bindings>,
+    /// One for each step.
+    pub repeats: Vec<bool>,
+    /// One for each step, which is the instance that it draws.
+    pub instances: Vec<Instance>,
 }
 
 impl Library {
@@ -54,6 +60,8 @@ impl Library {
             passes: RenderPasses::new(device, depth_format, samples)?,
             uniforms: Uniforms::default(),
             bindings: Vec::new(),
+            repeats: Vec::new(),
+            instances: Vec::new(),
         })
     }
 
@@ -68,8 +76,20 @@ impl Library {
         self.resources.frame = frame;
         self.uniforms.start(plan);
         self.bindings.clear();
+        self.repeats.clear();
+        self.instances.clear();
+        let mut previous = None;
         for step in &plan.steps {
-            if let Action::Draw(draw) = &step.action {
+            let repeats = previous
+                .replace(step)
+                .is_some_and(|previous| step.repeats(previous));
+            self.repeats.push(repeats);
+            let Action::Draw(draw) = &step.action else {
+                self.instances.push(Instance::zeroed());
+                continue;
+            };
+            self.instances.push(Instance::new(&draw.model));
+            if !repeats {
                 let bindings = self.prepare_draw(plan, step.target, draw, slot)?;
                 self.bindings.push(bindings);
             }

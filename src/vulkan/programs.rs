@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::attributes::Attributes;
 use super::device::Device;
 use super::owned::Owned;
-use super::pipeline::Attributes;
 use crate::error::Result;
 use crate::plan::{Draw, Geometry, Light, Lighting, Plan, Program, Surface, Target, View};
 
@@ -242,8 +242,12 @@ impl BuiltinProgram {
 
     pub fn attributes(self) -> Attributes {
         match self.vertex {
-            VertexShader::Position => Attributes::Mesh { locations: 0b11 },
-            VertexShader::Surface => Attributes::Mesh { locations: 0b1111 },
+            VertexShader::Position => Attributes::Mesh {
+                locations: 0b111_00011,
+            },
+            VertexShader::Surface => Attributes::Mesh {
+                locations: 0b111_111_01111,
+            },
             VertexShader::Volume => Attributes::Positions,
             VertexShader::Triangles | VertexShader::Screen | VertexShader::Stroke => {
                 Attributes::None

@@ -3,24 +3,24 @@
 use std::ffi::CStr;
 use std::fmt::Display;
 use std::io::Write;
+use std::ops::Range;
 
-use ash::vk::{self, Handle, ImageAspectFlags as Aspect};
+use ash::vk::{self, ImageAspectFlags as Aspect};
 
+use super::bound::Bound;
 use super::convert;
-use super::descriptors::BOTH_STAGES;
 use super::device::Device;
 use super::extension::Recording;
 use super::frame_data::FrameData;
 use super::image::{Image, Usage, first_layer};
 use super::prepare::{Bindings, Library};
 use super::targets::Targets;
-use super::uniforms::PushConstants;
 use crate::plan::{
-    Action, Clear, Draw, Geometry, Plan, Rect, ScopeId, Step, Target, display_exact,
+    Action, Clear, Draw, Geometry, Plan, Program, Rect, ScopeId, Step, Target, display_exact,
 };
-use crate::state::DepthBias;
 
-/// A label costs about as much to record as a draw, so a longer plan has one on every step only for a tool.
+/// A label costs about as much to record as a draw, and keeps it from sharing a call with others. So a
+/// longer plan has one on every step only for a tool.
 const MOST_UNWATCHED_LABELS: usize = 500;
 
 /// Records one plan. It is made only by [`Recorder::new`], whose promise covers all its commands.
@@ -30,31 +30,15 @@ pub struct Recorder<'a> {
     plan: &'a Plan,
     library: &'a Library,
     targets: &'a Targets,
-    data: &'a FrameData,
     bindings: std::slice::Iter<'a, Bindings>,
     /// The render pass that is open.
     target: Option<Target>,
     /// The labelled regions that are open.
     scopes: Vec<ScopeId>,
     label: Vec<u8>,
-    bound: Bound,
-}
-
-/// What the command buffer holds already, so that nothing is set twice.
-#[derive(Default)]
-struct Bound {
-    bindings: Bindings,
-    view: Option<[u32; 2]>,
-    nearest_depth: Option<f32>,
-    scissor: Option<Rect>,
-    stencil: [Option<u8>; 3],
-    depth_bias: Option<DepthBias>,
-}
-
-/// Stores `new` and says whether it differs from what was there.
-fn changes<T: PartialEq>(held: &mut Option<T>, new: T) -> bool {
-    let old = held.replace(new);
-    old != *held
+    bound: Bound<'a>,
+    /// The indices of like steps that wait to be drawn in one call.
+    waiting: Range<u32>,
 }
 
 impl<'a> Recorder<'a> {
@@ -77,12 +61,13 @@ impl<'a> Recorder<'a> {
             plan,
             library,
             targets,
-            data,
             bindings: library.bindings.iter(),
             target: None,
             scopes: Vec::new(),
             label: Vec::new(),
-            bound: Bound::default(),
+            // SAFETY: the caller's promise.
+            bound: unsafe { Bound::new(device, commands, plan, library, data) },
+            waiting: 0..0,
         };
         for image in targets.sampled() {
             // SAFETY: the caller's promise. A plan writes these images before it reads them.
@@ -103,14 +88,33 @@ impl<'a> Recorder<'a> {
 
     /// Records the plan's next step, which has this number.
     pub fn step(&mut self, number: usize, step: &Step) {
+        let index = number as u32 - 1;
+        self.record(step, index..index + 1);
+    }
+
+    /// As [`Self::step`], for all the steps in turn, when nothing has to happen between them.
+    pub fn step_or_wait(&mut self, number: usize) {
+        self.waiting.end = number as u32;
+        if self.labels_steps() || self.library.repeats.get(number) != Some(&true) {
+            let steps = std::mem::replace(&mut self.waiting, number as u32..number as u32);
+            self.record(&self.plan.steps[steps.start as usize], steps);
+        }
+    }
+
+    fn labels_steps(&self) -> bool {
+        self.device.is_watched || self.plan.len() <= MOST_UNWATCHED_LABELS
+    }
+
+    /// Records `step`, and any repeats of it. `steps` are their indices.
+    fn record(&mut self, step: &Step, steps: Range<u32>) {
         self.enter(step);
-        let labelled = self.device.is_watched || self.plan.len() <= MOST_UNWATCHED_LABELS;
+        let labelled = self.labels_steps();
         if labelled {
-            self.begin_label(format_args!("{number} {}", step.label));
+            self.begin_label(format_args!("{} {}", steps.start + 1, step.label));
         }
         let targets = self.targets;
         match step.action {
-            Action::Draw(ref draw) => self.draw(draw, step.scissor),
+            Action::Draw(ref draw) => self.draw(draw, step.scissor, steps),
             Action::Clear(ref clear) => self.clear(clear, step.scissor),
             Action::CopyDepth => {
                 let scratch = targets
@@ -295,31 +299,27 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    fn draw(&mut self, draw: &Draw, scissor: Rect) {
-        let mut bindings = *self.bindings.next().expect("every draw was prepared");
-        if let Geometry::Volume { .. } | Geometry::Picked { .. } = draw.geometry {
-            bindings.indices = *self.data.buffer.raw;
+    /// A step's instance has the step's index.
+    fn draw(&mut self, draw: &Draw, scissor: Rect, instances: Range<u32>) {
+        if !self.library.repeats[instances.start as usize] {
+            let bindings = *self.bindings.next().expect("every draw was prepared");
+            self.bound.ready_for(draw, bindings, scissor);
         }
-        // Set 0 first: binding it for the first time may disturb set 1.
-        self.set_view(draw);
-        self.bind(bindings);
-        self.set_dynamic_state(draw, scissor);
         let (device, commands) = (&self.device.raw, self.commands);
-        let constants = PushConstants::new(self.plan, draw);
         // SAFETY: all that the pipeline uses is bound, and the plan's ranges lie in their arrays.
         unsafe {
-            device.cmd_push_constants(
-                commands,
-                *self.library.pipelines.layout,
-                BOTH_STAGES,
-                0,
-                bytemuck::bytes_of(&constants),
-            );
             match &draw.geometry {
                 Geometry::Mesh { indices, .. }
                 | Geometry::Picked { indices, .. }
                 | Geometry::Volume { indices, .. } => {
-                    device.cmd_draw_indexed(commands, indices.len() as u32, 1, indices.start, 0, 0);
+                    let (count, copies) = (indices.len() as u32, instances.len() as u32);
+                    // A user's shader is the only instance that it knows of.
+                    let first = if let Program::Shader(_) = draw.program {
+                        0
+                    } else {
+                        instances.start
+                    };
+                    device.cmd_draw_indexed(commands, count, copies, indices.start, 0, first);
                 }
                 Geometry::Triangles { points } => {
                     device.cmd_draw(commands, points.len() as u32, 1, points.start, 0)
@@ -328,120 +328,6 @@ impl<'a> Recorder<'a> {
                 Geometry::Strokes { points, .. } => {
                     device.cmd_draw(commands, points.len() as u32 * 3, 1, points.start * 3, 0)
                 }
-            }
-        }
-    }
-
-    fn bind(&mut self, wanted: Bindings) {
-        fn replaces<T: Handle + Copy + PartialEq>(held: &mut T, new: T) -> bool {
-            !new.is_null() && std::mem::replace(held, new) != new
-        }
-        let (device, commands, held) = (&self.device.raw, self.commands, &mut self.bound.bindings);
-        let graphics = vk::PipelineBindPoint::GRAPHICS;
-        // SAFETY: the library made these objects for this draw and for the open render pass.
-        unsafe {
-            if replaces(&mut held.pipeline, wanted.pipeline) {
-                device.cmd_bind_pipeline(commands, graphics, wanted.pipeline);
-            }
-            let own = wanted.own_set;
-            if !own.set.is_null() && std::mem::replace(&mut held.own_set, own) != own {
-                let offsets = own.uniform_offsets.as_slice().as_flattened();
-                device.cmd_bind_descriptor_sets(
-                    commands,
-                    graphics,
-                    own.layout,
-                    1,
-                    &[own.set],
-                    offsets,
-                );
-            }
-            if replaces(&mut held.vertices, wanted.vertices) {
-                device.cmd_bind_vertex_buffers(commands, 0, &[wanted.vertices], &[0]);
-            }
-            if replaces(&mut held.tangents, wanted.tangents) {
-                device.cmd_bind_vertex_buffers(commands, 1, &[wanted.tangents], &[0]);
-            }
-            if replaces(&mut held.indices, wanted.indices) {
-                let offset = if wanted.indices == *self.data.buffer.raw {
-                    self.data.indices_offset
-                } else {
-                    0
-                };
-                device.cmd_bind_index_buffer(
-                    commands,
-                    wanted.indices,
-                    offset as u64,
-                    vk::IndexType::UINT32,
-                );
-            }
-        }
-    }
-
-    fn set_view(&mut self, draw: &Draw) {
-        let (device, commands) = (&self.device.raw, self.commands);
-        let offsets = self.library.uniforms.views[draw.view.0 as usize];
-        if changes(&mut self.bound.view, offsets) {
-            let (graphics, layout) = (
-                vk::PipelineBindPoint::GRAPHICS,
-                *self.library.pipelines.layout,
-            );
-            // SAFETY: the offsets are of blocks in the frame's data.
-            unsafe {
-                device.cmd_bind_descriptor_sets(
-                    commands,
-                    graphics,
-                    layout,
-                    0,
-                    &[self.data.set.raw],
-                    &offsets,
-                )
-            };
-        }
-        let is_screen = matches!(draw.geometry, Geometry::Screen { .. });
-        let min_depth = if is_screen {
-            0.0
-        } else {
-            self.plan.view(draw.view).nearest_depth
-        };
-        if changes(&mut self.bound.nearest_depth, min_depth) {
-            // Upside down, so that clip space has +Y up.
-            let size = self.plan.size.as_vec2();
-            let viewport = vk::Viewport {
-                x: 0.0,
-                y: size.y,
-                width: size.x,
-                height: -size.y,
-                min_depth,
-                max_depth: 1.0,
-            };
-            // SAFETY: the size is within the device's limits.
-            unsafe { device.cmd_set_viewport(commands, 0, &[viewport]) };
-        }
-    }
-
-    fn set_dynamic_state(&mut self, draw: &Draw, scissor: Rect) {
-        let (device, commands, bound) = (&self.device.raw, self.commands, &mut self.bound);
-        let (stencil, bias, both) = (
-            draw.state.stencil,
-            draw.state.depth_bias,
-            vk::StencilFaceFlags::FRONT_AND_BACK,
-        );
-        // SAFETY: every pipeline has all of this state dynamic.
-        unsafe {
-            if changes(&mut bound.scissor, scissor) {
-                device.cmd_set_scissor(commands, 0, &[convert::rect(scissor)]);
-            }
-            if changes(&mut bound.stencil[0], stencil.reference) {
-                device.cmd_set_stencil_reference(commands, both, stencil.reference.into());
-            }
-            if changes(&mut bound.stencil[1], stencil.read_mask) {
-                device.cmd_set_stencil_compare_mask(commands, both, stencil.read_mask.into());
-            }
-            if changes(&mut bound.stencil[2], stencil.write_mask) {
-                device.cmd_set_stencil_write_mask(commands, both, stencil.write_mask.into());
-            }
-            if changes(&mut bound.depth_bias, bias) {
-                device.cmd_set_depth_bias(commands, bias.constant, 0.0, bias.slope);
             }
         }
     }

@@ -256,7 +256,7 @@ impl Renderer {
         );
         // SAFETY: the slot's last frame is done.
         unsafe {
-            data.write(plan, &self.library.uniforms, targets, sampler)?;
+            data.write(plan, &self.library, targets, sampler)?;
             for shader in self.library.shaders.used_in(frame) {
                 shader.bind_uniforms(index, *data.buffer.raw);
             }

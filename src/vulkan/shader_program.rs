@@ -7,9 +7,10 @@ use ash::vk::{self, DescriptorType as Type};
 use glam::{Mat4, UVec2, Vec4Swizzles};
 use rustc_hash::FxHashMap;
 
+use super::attributes::Attributes;
 use super::descriptors::{FrameBinding, Set, SetLayout};
 use super::owned::Owned;
-use super::pipeline::{Attributes, BakedState, Stages, create_pipeline, pipeline_layout};
+use super::pipeline::{BakedState, Stages, create_pipeline, pipeline_layout};
 use super::programs::shader_module;
 use super::render_pass::RenderPasses;
 use super::renderer::FRAMES_IN_FLIGHT;

@@ -23,14 +23,17 @@ pub struct Needs {
 
 impl Needs {
     pub fn of(plan: &Plan) -> Self {
-        let uses =
-            |targets: &[Target]| plan.steps.iter().any(|step| targets.contains(&step.target));
-        Self {
+        let mut needs = Self {
             size: plan.size,
             mask_layers: plan.mask_layers,
-            scratch: uses(&[Target::Scratch]),
-            deferred: uses(&[Target::GBuffer, Target::LightSum]),
+            scratch: false,
+            deferred: false,
+        };
+        for step in &plan.steps {
+            needs.scratch |= step.target == Target::Scratch;
+            needs.deferred |= matches!(step.target, Target::GBuffer | Target::LightSum);
         }
+        needs
     }
 
     /// Keeps what `earlier` had at this size, so that an effect coming in and out of view makes no images.

@@ -1,7 +1,7 @@
 //! The plan's values in the layouts that `shaders/common.glsl` and `shaders/lights.glsl` declare.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat3, Mat4, UVec4, Vec3, Vec4};
+use glam::{Affine3A, Mat3A, Mat4, UVec4, Vec4};
 
 use crate::plan::{
     BeamShading, Draw, Geometry, Light, Lighting, Pattern, Plan, Program, Surface, View,
@@ -83,8 +83,30 @@ impl LightUniform {
     }
 }
 
-/// All 128 bytes that a device must offer.
+/// Where one draw puts its mesh. It is vertex input, so that like draws can be one call.
 #[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Instance {
+    pub model_rows: [[f32; 4]; 3],
+    pub normal_columns: [[f32; 3]; 3],
+}
+
+impl Instance {
+    pub fn new(model: &Affine3A) -> Self {
+        Self {
+            model_rows: rows(model).map(Into::into),
+            normal_columns: normal_matrix(model.matrix3).to_cols_array_2d(),
+        }
+    }
+}
+
+fn rows(model: &Affine3A) -> [Vec4; 3] {
+    let transposed = Mat4::from(*model).transpose();
+    [transposed.x_axis, transposed.y_axis, transposed.z_axis]
+}
+
+/// All 128 bytes that a device must offer.
+#[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct PushConstants {
     model_rows: [Vec4; 3],
@@ -94,11 +116,7 @@ pub struct PushConstants {
 
 impl PushConstants {
     pub fn new(plan: &Plan, draw: &Draw) -> Self {
-        let model = Mat4::from(draw.model).transpose();
-        let mut constants = Self {
-            model_rows: [model.x_axis, model.y_axis, model.z_axis],
-            ..Self::zeroed()
-        };
+        let mut constants = Self::zeroed();
         match &draw.program {
             Program::Nothing | Program::LightSum | Program::ScratchDepth | Program::Shader(_) => {}
             Program::Flat(color) => constants.color = *color,
@@ -127,7 +145,9 @@ impl PushConstants {
             }
         }
         match draw.geometry {
-            Geometry::Volume { far_end, .. } => constants.extra = far_end,
+            Geometry::Volume { far_end, .. } => {
+                (constants.model_rows, constants.extra) = (rows(&draw.model), far_end)
+            }
             Geometry::Mesh { extrude: value, .. }
             | Geometry::Screen { depth: value }
             | Geometry::Strokes { radius: value, .. } => {
@@ -146,18 +166,14 @@ impl PushConstants {
         } else {
             0
         };
-        let normals = normal_matrix(draw.model.matrix3.into());
+
         self.color = if surface.lighting == Lighting::Unlit {
             display_exact(surface.color)
         } else {
             surface.color
         };
-        self.extra = Mat4::from_cols(
-            Vec4::new(0.0, surface.texture_scale, surface.gloss, surface.weight),
-            normals.x_axis.extend(light as f32),
-            normals.y_axis.extend(terminator),
-            normals.z_axis.extend(f32::from(surface.layer)),
-        );
+        self.extra.x_axis = Vec4::new(0.0, surface.texture_scale, surface.gloss, surface.weight);
+        self.extra.y_axis = Vec4::new(light as f32, terminator, f32::from(surface.layer), 0.0);
     }
 
     fn set_beam(&mut self, beam: &BeamShading, light: &Light) {
@@ -176,13 +192,17 @@ impl PushConstants {
 }
 
 /// The inverse transpose up to scale, kept near 1 whatever the model's size.
-fn normal_matrix(model: Mat3) -> Mat3 {
-    let largest = [model.x_axis, model.y_axis, model.z_axis].map(|axis| axis.abs().max_element());
-    let Mat3 {
+fn normal_matrix(model: Mat3A) -> Mat3A {
+    let largest = model
+        .x_axis
+        .abs()
+        .max(model.y_axis.abs())
+        .max(model.z_axis.abs());
+    let Mat3A {
         x_axis: x,
         y_axis: y,
         z_axis: z,
-    } = model / Vec3::from(largest).max_element();
+    } = model / largest.max_element();
     let across = y.cross(z);
-    Mat3::from_cols(across, z.cross(x), x.cross(y)) * across.dot(x).signum()
+    Mat3A::from_cols(across, z.cross(x), x.cross(y)) * across.dot(x).signum()
 }

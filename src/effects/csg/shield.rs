@@ -19,8 +19,7 @@ pub fn around(
     let mut marked = None;
     for opening in painter
         .stage
-        .objects
-        .iter()
+        .with_effects()
         .filter(|placed| placed.object.opening.is_some())
     {
         let reach = opening.bounds.grown(1e-4 * opening.bounds.radius());

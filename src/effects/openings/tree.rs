@@ -29,8 +29,7 @@ impl ViewTree {
     pub fn grow(painter: &mut Painter<'_>) -> Self {
         let stage = painter.stage;
         let openings: Vec<_> = stage
-            .objects
-            .iter()
+            .with_effects()
             .filter_map(|placed| Some((placed, placed.object.opening?, placed.plane()?)))
             .collect();
         let mut nodes = vec![Node {

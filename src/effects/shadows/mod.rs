@@ -45,13 +45,7 @@ pub struct Receivers<'a> {
 
 /// Rewrites the painter's items so that those with [`Lighting::Shadowed`] get their shadows.
 pub fn cast(painter: &mut Painter<'_>) -> Result<()> {
-    if painter
-        .stage
-        .lights
-        .iter()
-        .all(|light| light.light.shadow.is_none())
-    {
-        painter.items.iter_mut().for_each(unshadow);
+    if !painter.stage.has_shadows {
         return Ok(());
     }
     let mut items = std::mem::take(&mut painter.items);
@@ -243,12 +237,8 @@ fn takes_shadows(item: &Item) -> bool {
 }
 
 fn unshadow(item: &mut Item) {
-    match item.draw_mut().map(|draw| &mut draw.program) {
-        Some(Program::Surface(surface)) if surface.lighting == Lighting::Shadowed => {
-            surface.lighting = Lighting::Unshadowed
-        }
-        Some(Program::DeferredLight { shadowed, .. }) => *shadowed = false,
-        _ => {}
+    if let Some(draw) = item.draw_mut() {
+        draw.program.ignore_shadows();
     }
 }
 

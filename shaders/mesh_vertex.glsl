@@ -1,0 +1,12 @@
+// A vertex of a mesh, and the instance that places it. src/vulkan/uniforms.rs writes `Instance`.
+
+#include "world_vertex.glsl"
+
+layout(location = 0) in vec3 position;
+layout(location = 1) in vec3 normal;
+layout(location = 5) in mat3x4 model; // the rows of the matrix
+
+// draw.extra[0].x moves it along its normal.
+vec4 world_place() {
+    return to_world(position + normal * draw.extra[0].x, model);
+}

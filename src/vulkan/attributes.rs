@@ -1,0 +1,103 @@
+//! The vertex input of pipelines.
+
+use std::mem::offset_of;
+
+use ash::vk;
+use glam::{Vec3, Vec4};
+
+use super::uniforms::Instance;
+use crate::mesh::Vertex;
+
+/// The vertex buffers, by their bindings.
+pub const VERTICES: u32 = 0;
+pub const TANGENTS: u32 = 1;
+pub const INSTANCES: u32 = 2;
+
+/// Where a vertex shader's inputs come from.
+#[derive(Clone, Copy)]
+pub enum Attributes {
+    None,
+    /// Bare positions.
+    Positions,
+    /// A bit for each location read: position, normal, uv, colour and tangent, and then three
+    /// each for the instance's matrix and for its normal matrix.
+    Mesh {
+        locations: u32,
+    },
+}
+
+impl Attributes {
+    pub fn describe(
+        self,
+    ) -> (
+        Vec<vk::VertexInputBindingDescription>,
+        Vec<vk::VertexInputAttributeDescription>,
+    ) {
+        let (stride, locations) = match self {
+            Self::None => (0, 0),
+            Self::Positions => (size_of::<Vec3>(), 1),
+            Self::Mesh { locations } => (size_of::<Vertex>(), locations),
+        };
+        let (three, four) = (
+            vk::Format::R32G32B32_SFLOAT,
+            vk::Format::R32G32B32A32_SFLOAT,
+        );
+        let of_vertex = [
+            (VERTICES, offset_of!(Vertex, position), three),
+            (VERTICES, offset_of!(Vertex, normal), three),
+            (VERTICES, offset_of!(Vertex, uv), vk::Format::R32G32_SFLOAT),
+            (
+                VERTICES,
+                offset_of!(Vertex, color),
+                vk::Format::R8G8B8A8_UNORM,
+            ),
+            (TANGENTS, 0, four),
+        ];
+        let matrix = |start: usize, size: usize, format| {
+            (0..3).map(move |index| (INSTANCES, start + index * size, format))
+        };
+        let all = of_vertex
+            .into_iter()
+            .chain(matrix(
+                offset_of!(Instance, model_rows),
+                size_of::<Vec4>(),
+                four,
+            ))
+            .chain(matrix(
+                offset_of!(Instance, normal_columns),
+                size_of::<Vec3>(),
+                three,
+            ));
+        let attributes: Vec<_> = (0..)
+            .zip(all)
+            .filter(|(location, _)| locations & 1 << location != 0)
+            .map(
+                |(location, (binding, offset, format))| vk::VertexInputAttributeDescription {
+                    location,
+                    binding,
+                    format,
+                    offset: offset as u32,
+                },
+            )
+            .collect();
+        let bindings = (0..)
+            .zip([stride, size_of::<Vec4>(), size_of::<Instance>()])
+            .filter(|&(binding, _)| {
+                attributes
+                    .iter()
+                    .any(|attribute| attribute.binding == binding)
+            })
+            .map(|(binding, stride)| {
+                vk::VertexInputBindingDescription::default()
+                    .binding(binding)
+                    .stride(stride as u32)
+                    .input_rate(if binding == INSTANCES {
+                        vk::VertexInputRate::INSTANCE
+                    } else {
+                        vk::VertexInputRate::VERTEX
+                    })
+            })
+            .collect();
+        (bindings, attributes)
+    }
+}
