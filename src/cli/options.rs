@@ -139,6 +139,7 @@ impl GpuOptions {
     pub fn renderer_options(&self) -> RendererOptions {
         RendererOptions {
             device: self.device.clone(),
+            pipeline_cache: cache_folder(),
             depth_format: match self.depth_format {
                 DepthChoice::Auto => None,
                 DepthChoice::D24s8 => Some(DepthFormat::D24S8),
@@ -219,4 +220,12 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 fn keyword<K: Keyword>(word: &str) -> Result<K, String> {
     K::parse(&word.replace('-', "_"))
         .ok_or_else(|| format!("not known{}", suggest::hint(word, suggest::words::<K>())))
+}
+
+/// `STENCIL_LAB_CACHE` names it, or if empty turns the cache off.
+fn cache_folder() -> Option<PathBuf> {
+    match std::env::var_os("STENCIL_LAB_CACHE") {
+        Some(folder) => (!folder.is_empty()).then(|| folder.into()),
+        None => Some(dirs::cache_dir()?.join("stencil-lab")),
+    }
 }

@@ -19,14 +19,21 @@ pub enum Attributes {
     None,
     /// Bare positions.
     Positions,
-    /// A bit for each location read: position, normal, uv, colour and tangent, and then three
-    /// each for the instance's matrix and for its normal matrix.
+    /// A bit for each location read.
     Mesh {
         locations: u32,
     },
 }
 
 impl Attributes {
+    /// The locations of the position and the normal.
+    pub const SHAPE: u32 = 0b11;
+    /// Of the uv and the colour.
+    pub const LOOK: u32 = 0b11 << 2;
+    pub const TANGENT: u32 = 1 << 4;
+    pub const MODEL: u32 = 0b111 << 5;
+    pub const NORMAL_MATRIX: u32 = 0b111 << 8;
+
     pub fn describe(
         self,
     ) -> (

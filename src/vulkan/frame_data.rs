@@ -151,7 +151,7 @@ fn make_buffer(device: &Arc<Device>, size: usize) -> Result<Buffer> {
         device,
         "frame data",
         size,
-        Use::UNIFORM_BUFFER | Use::STORAGE_BUFFER | Use::INDEX_BUFFER,
+        Use::UNIFORM_BUFFER | Use::STORAGE_BUFFER | Use::VERTEX_BUFFER | Use::INDEX_BUFFER,
         MemoryLocation::CpuToGpu,
     )
 }

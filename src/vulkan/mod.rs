@@ -19,6 +19,7 @@ mod measure;
 mod owned;
 mod painter;
 mod pipeline;
+mod pipeline_cache;
 mod prepare;
 mod probe;
 mod programs;

@@ -90,7 +90,7 @@ objects! {
     Framebuffer: FramebufferCreateInfo, ash::Device::create_framebuffer, destroy_framebuffer;
     Image: ImageCreateInfo, ash::Device::create_image, destroy_image;
     ImageView: ImageViewCreateInfo, ash::Device::create_image_view, destroy_image_view;
-    Pipeline: GraphicsPipelineCreateInfo, create_pipeline, destroy_pipeline;
+    PipelineCache: PipelineCacheCreateInfo, ash::Device::create_pipeline_cache, destroy_pipeline_cache;
     PipelineLayout: PipelineLayoutCreateInfo, ash::Device::create_pipeline_layout, destroy_pipeline_layout;
     QueryPool: QueryPoolCreateInfo, ash::Device::create_query_pool, destroy_query_pool;
     RenderPass: RenderPassCreateInfo2, ash::Device::create_render_pass2, destroy_render_pass;
@@ -99,20 +99,22 @@ objects! {
     ShaderModule: ShaderModuleCreateInfo, ash::Device::create_shader_module, destroy_shader_module;
 }
 
-/// # Safety
-/// As for [`Object::create`].
-unsafe fn create_pipeline(
-    device: &ash::Device,
-    info: &vk::GraphicsPipelineCreateInfo<'_>,
-    callbacks: Option<&vk::AllocationCallbacks<'_>>,
-) -> ash::prelude::VkResult<vk::Pipeline> {
-    // SAFETY: the caller's promise.
-    let made = unsafe {
-        device.create_graphics_pipelines(
-            vk::PipelineCache::null(),
-            std::slice::from_ref(info),
-            callbacks,
-        )
-    };
-    made.map(|pipelines| pipelines[0]).map_err(|(_, code)| code)
+impl Object for vk::Pipeline {
+    /// The cache may be null.
+    type Info<'a> = (vk::PipelineCache, vk::GraphicsPipelineCreateInfo<'a>);
+    const CREATE: &'static str = "vkCreatePipeline";
+
+    unsafe fn create(
+        device: &ash::Device,
+        &(cache, info): &Self::Info<'_>,
+    ) -> ash::prelude::VkResult<Self> {
+        // SAFETY: the caller's promise.
+        let made = unsafe { device.create_graphics_pipelines(cache, &[info], None) };
+        made.map(|pipelines| pipelines[0]).map_err(|(_, code)| code)
+    }
+
+    unsafe fn destroy(self, device: &ash::Device) {
+        // SAFETY: the caller's promise.
+        unsafe { device.destroy_pipeline(self, None) }
+    }
 }

@@ -11,6 +11,7 @@ use super::convert;
 use super::descriptors::{BOTH_STAGES, FrameBinding, SetLayout};
 use super::device::Device;
 use super::owned::Owned;
+use super::pipeline_cache::PipelineCache;
 use super::programs::BuiltinProgram;
 use super::render_pass::{RenderPasses, color_attachment_count};
 use super::uniforms::PushConstants;
@@ -79,10 +80,11 @@ pub struct Pipelines {
     pub layout: Owned<vk::PipelineLayout>,
     pub frame_set: SetLayout,
     pub texture_set: SetLayout,
+    pub cache: PipelineCache,
 }
 
 impl Pipelines {
-    pub fn new(device: &Arc<Device>) -> Result<Self> {
+    pub fn new(device: &Arc<Device>, cache: PipelineCache) -> Result<Self> {
         let frame_set = SetLayout::new(device, "frame", (0..).zip(FrameBinding::TYPES))?;
         let texture_set = SetLayout::new(
             device,
@@ -96,6 +98,7 @@ impl Pipelines {
             layout,
             frame_set,
             texture_set,
+            cache,
         })
     }
 
@@ -133,7 +136,7 @@ impl Pipelines {
             fragment: fragment.as_deref().copied(),
             constants: &program.switches.constants(passes.samples),
         };
-        Ok(**vacancy.insert(create_pipeline(device, passes, &stages, state)?))
+        Ok(**vacancy.insert(create_pipeline(&self.cache, passes, &stages, state)?))
     }
 }
 
@@ -164,7 +167,7 @@ const DYNAMIC_STATE: [vk::DynamicState; 6] = [
 ];
 
 pub fn create_pipeline(
-    device: &Arc<Device>,
+    cache: &PipelineCache,
     passes: &RenderPasses,
     stages: &Stages<'_>,
     state: BakedState,
@@ -239,5 +242,5 @@ pub fn create_pipeline(
         .layout(stages.layout)
         .render_pass(passes.of(state.target));
     // SAFETY: the modules and the layout are alive and belong together, and depth clamp is enabled.
-    unsafe { Owned::new(device, stages.name, &info) }
+    unsafe { Owned::new(&cache.raw.device, stages.name, &(*cache.raw, info)) }
 }

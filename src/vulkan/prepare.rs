@@ -8,8 +8,10 @@ use bytemuck::Zeroable;
 use super::device::Device;
 use super::frame_data::Uniforms;
 use super::pipeline::{BakedState, Pipelines};
+use super::pipeline_cache::PipelineCache;
 use super::programs::BuiltinProgram;
 use super::render_pass::RenderPasses;
+use super::renderer::RendererOptions;
 use super::resources::{Copies, Resources, Stream};
 use super::shader_program::{LoadedShader, shader_uniforms};
 use super::uniforms::Instance;
@@ -52,12 +54,17 @@ pub struct Library {
 }
 
 impl Library {
-    pub fn new(device: &Arc<Device>, depth_format: vk::Format, samples: u32) -> Result<Self> {
+    pub fn new(
+        device: &Arc<Device>,
+        depth_format: vk::Format,
+        options: &RendererOptions,
+    ) -> Result<Self> {
+        let cache = PipelineCache::new(device, options.pipeline_cache.as_deref())?;
         Ok(Self {
             shaders: Copies::new(),
             resources: Resources::new(device),
-            pipelines: Pipelines::new(device)?,
-            passes: RenderPasses::new(device, depth_format, samples)?,
+            pipelines: Pipelines::new(device, cache)?,
+            passes: RenderPasses::new(device, depth_format, options.samples)?,
             uniforms: Uniforms::default(),
             bindings: Vec::new(),
             repeats: Vec::new(),
@@ -112,7 +119,8 @@ impl Library {
             })?;
             let offsets =
                 shader_uniforms(program, plan, draw).map(|block| self.uniforms.push(&block));
-            bindings.pipeline = loaded.pipeline(program, &self.passes, state)?;
+            bindings.pipeline =
+                loaded.pipeline(program, &self.pipelines.cache, &self.passes, state)?;
             bindings.own_set = OwnSet {
                 layout: *loaded.layout,
                 set: loaded.sets[slot].raw,

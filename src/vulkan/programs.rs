@@ -243,10 +243,13 @@ impl BuiltinProgram {
     pub fn attributes(self) -> Attributes {
         match self.vertex {
             VertexShader::Position => Attributes::Mesh {
-                locations: 0b111_00011,
+                locations: Attributes::SHAPE | Attributes::MODEL,
             },
             VertexShader::Surface => Attributes::Mesh {
-                locations: 0b111_111_01111,
+                locations: Attributes::SHAPE
+                    | Attributes::LOOK
+                    | Attributes::MODEL
+                    | Attributes::NORMAL_MATRIX,
             },
             VertexShader::Volume => Attributes::Positions,
             VertexShader::Triangles | VertexShader::Screen | VertexShader::Stroke => {

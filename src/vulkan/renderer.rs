@@ -1,5 +1,6 @@
 //! Runs plans: one command buffer a frame, two frames in flight.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use ash::vk;
@@ -34,6 +35,8 @@ pub struct RendererOptions {
     pub samples: u32,
     /// Turns on the validation layer with synchronisation validation. Any message is then an error.
     pub validate: bool,
+    /// A folder in which to keep compiled pipelines from run to run. A damaged file there is ignored.
+    pub pipeline_cache: Option<PathBuf>,
 }
 
 impl Default for RendererOptions {
@@ -43,6 +46,7 @@ impl Default for RendererOptions {
             depth_format: None,
             samples: 1,
             validate: false,
+            pipeline_cache: None,
         }
     }
 }
@@ -99,7 +103,7 @@ impl Renderer {
         let depth_format = options
             .depth_format
             .unwrap_or(device.adapter.info.depth_formats[0]);
-        let library = Library::new(&device, depth_format.raw(), options.samples)?;
+        let library = Library::new(&device, depth_format.raw(), options)?;
         let slots = (0..FRAMES_IN_FLIGHT)
             .map(|index| Slot::new(&device, &library, index))
             .collect::<Result<_>>()?;

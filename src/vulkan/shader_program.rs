@@ -11,6 +11,7 @@ use super::attributes::Attributes;
 use super::descriptors::{FrameBinding, Set, SetLayout};
 use super::owned::Owned;
 use super::pipeline::{BakedState, Stages, create_pipeline, pipeline_layout};
+use super::pipeline_cache::PipelineCache;
 use super::programs::shader_module;
 use super::render_pass::RenderPasses;
 use super::renderer::FRAMES_IN_FLIGHT;
@@ -99,6 +100,7 @@ impl LoadedShader {
     pub fn pipeline(
         &mut self,
         program: &ShaderProgram,
+        cache: &PipelineCache,
         passes: &RenderPasses,
         state: BakedState,
     ) -> Result<vk::Pipeline> {
@@ -110,22 +112,19 @@ impl LoadedShader {
             name: &program.name,
             layout: *self.layout,
             attributes: Attributes::Mesh {
-                locations: if program.needs_tangents() {
-                    0b11111
-                } else {
-                    0b1111
-                },
+                locations: Attributes::SHAPE
+                    | Attributes::LOOK
+                    | if program.needs_tangents() {
+                        Attributes::TANGENT
+                    } else {
+                        0
+                    },
             },
             vertex: *self.modules[0],
             fragment: Some(*self.modules[1]),
             constants: &[],
         };
-        Ok(**vacancy.insert(create_pipeline(
-            &self.layout.device,
-            passes,
-            &stages,
-            state,
-        )?))
+        Ok(**vacancy.insert(create_pipeline(cache, passes, &stages, state)?))
     }
 
     /// # Safety

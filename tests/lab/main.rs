@@ -14,6 +14,7 @@ mod models;
 mod nesting;
 mod openings;
 mod outline;
+mod pipeline_cache;
 mod renderdoc;
 mod scene_file;
 mod shaderlab;

@@ -136,5 +136,5 @@ pub fn pipeline(
         .layout(layout)
         .render_pass(**pass);
     // SAFETY: the modules, the layout and the pass are alive and belong together.
-    unsafe { Owned::new(device, "window", &info) }
+    unsafe { Owned::new(device, "window", &(vk::PipelineCache::null(), info)) }
 }

@@ -46,11 +46,11 @@ impl Folder {
     }
 
     pub fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_stencil-lab"));
+        let mut command = crate::support::binary();
         command
             .args(line.split_whitespace())
             .current_dir(self.0.path());
-        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+
         command
     }
 

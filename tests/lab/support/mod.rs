@@ -36,6 +36,7 @@ pub fn plan(toml: &str, [width, height]: [u32; 2]) -> Plan {
 pub fn binary() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_stencil-lab"));
     command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+    command.env("STENCIL_LAB_CACHE", "");
     command
 }
 

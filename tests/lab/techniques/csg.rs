@@ -126,7 +126,7 @@ fn random_trees_match_the_ray_caster() {
 /// A turned plate, less a grid of balls and rings that lie on it, in it, through it and over its edges.
 fn drilled_plate(seed: u64) -> Model {
     let (mut model, rng) = (room(), &mut Rng::with_seed(seed));
-    let plate = cube(RED).stretched([3.0, 0.5, if seed % 2 == 0 { 2.4 } else { -2.4 }]);
+    let plate = cube(RED).stretched([3.0, 0.5, [2.4, -2.4][seed as usize % 2]]);
     let mut operands =
         vec![model.operand(plate.turned(random::in_cube(rng, 8.0)).at([0.0, 1.0, 0.0]))];
     for cell in 0..12 {
