@@ -20,7 +20,7 @@ fn render_with_cache(folder: &Folder, gpu: Gpu) {
 }
 
 #[test]
-fn a_sound_cache_is_left_alone_and_a_damaged_one_is_replaced() {
+fn a_sound_cache_is_used_and_a_damaged_one_is_replaced() {
     for gpu in Gpu::DRIVERS {
         let folder = Folder::new();
         render_with_cache(&folder, gpu);
@@ -29,10 +29,15 @@ fn a_sound_cache_is_left_alone_and_a_damaged_one_is_replaced() {
             panic!("{files:?}")
         };
         let (file, written) = (file.path(), file.metadata().unwrap().modified().unwrap());
-        render_with_cache(&folder, gpu);
-        assert_eq!(fs::metadata(&file).unwrap().modified().unwrap(), written);
-
         let sound = fs::read(&file).unwrap();
+        render_with_cache(&folder, gpu);
+        if gpu == Gpu::SWIFTSHADER {
+            // It hands back what it was given, after a header of its own.
+            assert!(fs::read(&file).unwrap()[8..].ends_with(&sound[4..]));
+        } else {
+            assert_eq!(fs::metadata(&file).unwrap().modified().unwrap(), written);
+        }
+
         let longer = [&sound[..], b"more"].concat();
         // The last has the right checksum for no data at all.
         for damaged in [&sound[..9], &longer, &[], &[0; 4]] {
