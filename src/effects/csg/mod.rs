@@ -8,7 +8,7 @@
 //! 2. Each nearby operand inverts a stencil bit for every face behind that depth. An odd count means
 //!    the point is inside it. Further bits combine those as the tree does; see [`condition`].
 //! 3. Points that are not on the result's surface go back to the farthest depth, and the rest are
-//!    merged into the frame's depth. Layers that do not overlap on screen share one merge.
+//!    merged into the frame's depth. Layers that do not overlap on screen share one [`merge`].
 //!
 //! Only the triangles that another operand's surface may cut go this way. [`triage`] draws or drops the
 //! others outright, and [`band`] shortens the count.
@@ -21,6 +21,7 @@ mod band;
 mod condition;
 mod flush;
 mod layers;
+mod merge;
 mod shield;
 mod sides;
 mod triage;
@@ -31,9 +32,9 @@ use super::painter::{Painter, Role};
 use super::stage::Placed;
 use crate::error::Result;
 use crate::mesh::Bounds;
-use crate::plan::{Draw, Geometry, Label, Program, Rect, Target, ViewId};
+use crate::plan::{Draw, Geometry, Label, Rect, ViewId};
 use crate::scene::{Share, Solid};
-use crate::state::{Compare, Cull, Face, RenderState, Stencil, StencilOp};
+use crate::state::{Compare, Cull, Face, RenderState, Stencil};
 use condition::{Condition, Points};
 use triage::{Picked, Triage};
 
@@ -52,14 +53,10 @@ pub fn draw_all(painter: &mut Painter<'_>) -> Result<()> {
     for csg in &painter.stage.scene.csg {
         painter.group(&csg.name, |painter| -> Result<()> {
             let mut candidates = candidates(painter, &csg.tree);
-            candidates.retain_mut(|candidate| draw_uncut_triangles(painter, candidate));
+            let mut uncut = Vec::new();
+            candidates.retain_mut(|candidate| set_uncut_aside(painter, candidate, &mut uncut));
             let before = painter.items.len();
-            let nearest = RenderState {
-                ztest: Compare::Less,
-                zwrite: true,
-                ..RenderState::INERT
-            };
-            merge_surface(painter, &candidates, nearest)?;
+            merge::into_depth(painter, &candidates)?;
             painter.items[before..]
                 .iter_mut()
                 .for_each(|item| item.role = Role::DepthOnly);
@@ -68,6 +65,12 @@ pub fn draw_all(painter: &mut Painter<'_>) -> Result<()> {
                     .iter()
                     .for_each(|candidate| shade(painter, candidate))
             });
+            // These come last, to cover the colour of any cut-away face in their plane.
+            for (operand, draw) in uncut {
+                painter
+                    .draw(Label::of(&operand.object.name, "what nothing cuts"), draw)
+                    .role(Role::Repeatable);
+            }
             Ok(())
         })?;
     }
@@ -75,7 +78,11 @@ pub fn draw_all(painter: &mut Painter<'_>) -> Result<()> {
 }
 
 /// Leaves the candidate only the triangles that may be cut, and returns whether there are any.
-fn draw_uncut_triangles(painter: &mut Painter<'_>, candidate: &mut Candidate<'_>) -> bool {
+fn set_uncut_aside<'a>(
+    painter: &mut Painter<'_>,
+    candidate: &mut Candidate<'a>,
+    uncut: &mut Vec<(&'a Placed<'a>, Draw)>,
+) -> bool {
     let Candidate {
         operand,
         face,
@@ -90,11 +97,8 @@ fn draw_uncut_triangles(painter: &mut Painter<'_>, candidate: &mut Candidate<'_>
     else {
         return true;
     };
-    for draw in candidate.colored_draws(painter.view, Some(&whole)) {
-        painter
-            .draw(Label::of(&operand.object.name, "what nothing cuts"), draw)
-            .role(Role::Repeatable);
-    }
+    let draws = candidate.colored_draws(painter.view, Some(&whole));
+    uncut.extend(draws.map(|draw| (operand, draw)));
     (candidate.picked, candidate.rect) = (Some(cut), cut_rect.unwrap_or(rect));
     cut_rect.is_some()
 }
@@ -102,14 +106,7 @@ fn draw_uncut_triangles(painter: &mut Painter<'_>, candidate: &mut Candidate<'_>
 /// Applies `stencil` to the pixels that a solid covers, whatever hides it. Returns where it may have.
 pub fn mark(painter: &mut Painter<'_>, solid: &Solid, stencil: Stencil) -> Result<Option<Rect>> {
     let candidates = candidates(painter, solid);
-    merge_surface(
-        painter,
-        &candidates,
-        RenderState {
-            stencil,
-            ..RenderState::INERT
-        },
-    )?;
+    merge::into_stencil(painter, &candidates, stencil)?;
     Ok(candidates
         .iter()
         .map(|candidate| candidate.rect)
@@ -179,77 +176,6 @@ fn bounds_of(solid: &Solid, objects: &[Placed<'_>]) -> Bounds {
     }
 }
 
-/// Draws the result's surface into the frame with `state`.
-fn merge_surface(
-    painter: &mut Painter<'_>,
-    candidates: &[Candidate<'_>],
-    state: RenderState,
-) -> Result<()> {
-    // Each batch's layers lie apart on the screen.
-    let mut batches: Vec<Vec<(&Candidate<'_>, Option<u8>)>> = Vec::new();
-    for candidate in candidates {
-        if candidate.condition == Condition::Known(true) {
-            let draw = candidate.draw(painter.view, state);
-            painter
-                .draw(
-                    Label::of(&candidate.operand.object.name, "untouched by the others"),
-                    draw,
-                )
-                .within(candidate.rect);
-            continue;
-        }
-        for layer in layers::of(painter, candidate.operand, candidate.face, candidate.rect)? {
-            let has_room = |batch: &Vec<(&Candidate<'_>, _)>| {
-                batch
-                    .iter()
-                    .all(|(other, _)| other.rect.intersection(candidate.rect).is_none())
-            };
-            match batches.iter_mut().find(|batch| has_room(batch)) {
-                Some(batch) => batch.push((candidate, layer)),
-                None => batches.push(vec![(candidate, layer)]),
-            }
-        }
-    }
-
-    for batch in batches {
-        painter.target = Target::Scratch;
-        // Stage by stage rather than layer by layer, for fewer changes of pipeline.
-        let wipe = RenderState {
-            stencil: Stencil::write(0, u8::MAX),
-            zwrite: true,
-            ..RenderState::INERT
-        };
-        // A convex layer overwrites all the pixels that its merge will read.
-        for (candidate, _) in batch.iter().filter(|(_, layer)| layer.is_some()) {
-            painter.fill(
-                "clear the scratch buffer",
-                candidate.rect,
-                Program::Nothing,
-                wipe,
-            );
-        }
-        for &(candidate, layer) in &batch {
-            draw_layer(painter, candidate, layer);
-        }
-        trim::layers(painter, batch.iter().map(|&(candidate, _)| candidate))?;
-        painter.target = Target::Picture;
-        for (candidate, _) in &batch {
-            let draw = Draw {
-                program: Program::ScratchDepth,
-                ..candidate.draw(painter.view, state)
-            };
-            painter
-                .draw(
-                    Label::of(&candidate.operand.object.name, "merge what is left"),
-                    draw,
-                )
-                .within(candidate.rect);
-        }
-        painter.check_room(0)?;
-    }
-    Ok(())
-}
-
 impl Candidate<'_> {
     fn cull(&self) -> Cull {
         if self.face == Face::Front {
@@ -286,38 +212,6 @@ impl Candidate<'_> {
                 draw
             })
             .filter(|draw| draw.geometry.triangles() > 0)
-    }
-}
-
-/// `layer` picks a pixel's first, second or later fragment; a convex mesh has only the one.
-fn draw_layer(painter: &mut Painter<'_>, candidate: &Candidate<'_>, layer: Option<u8>) {
-    let mut stencil = Stencil::write(0, u8::MAX);
-    if let Some(layer) = layer {
-        stencil = Stencil::test(Compare::Equal, layer, u8::MAX).then(StencilOp::IncrSat, u8::MAX);
-        (stencil.front.fail, stencil.back.fail) = (StencilOp::IncrSat, StencilOp::IncrSat);
-    }
-    let draw = candidate.draw(
-        painter.view,
-        RenderState {
-            stencil,
-            zwrite: true,
-            ..RenderState::INERT
-        },
-    );
-    let purpose = if candidate.face == Face::Front {
-        "a layer of front faces"
-    } else {
-        "a layer of back faces"
-    };
-    painter
-        .draw(Label::of(&candidate.operand.object.name, purpose), draw)
-        .within(candidate.rect);
-    if layer.is_some() {
-        painter.fill_stencil(
-            "clear the count of layers",
-            candidate.rect,
-            Stencil::write(0, u8::MAX),
-        );
     }
 }
 

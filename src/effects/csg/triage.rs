@@ -58,7 +58,9 @@ pub fn sort(
 ) -> Option<Triage> {
     let (mesh, sight) = (&operand.object.mesh, painter.sight);
     let triangles: &[[u32; 3]] = mesh.indices.as_chunks().0;
+    // Planar shadows fall on a flat mesh only if it is drawn whole.
     if triangles.len() < FEWEST_TRIANGLES
+        || mesh.plane().is_some()
         || !(1..=MOST_TESTS / triangles.len()).contains(&condition.questions())
     {
         return None;

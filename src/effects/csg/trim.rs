@@ -1,4 +1,4 @@
-//! Drops the points of a layer in the scratch buffer that are not on the result's surface.
+//! Drops the points of a layer that are not on the result's surface.
 
 use glam::Vec4;
 
@@ -7,7 +7,7 @@ use super::band::{self, Band};
 use super::condition::{self, Condition, Probe};
 use crate::effects::painter::Painter;
 use crate::error::Result;
-use crate::plan::{Draw, Geometry, Label, Program, Rect};
+use crate::plan::{Draw, Geometry, Label, Program, Rect, Target};
 use crate::state::{Compare, DepthBias, Face, RenderState, Stencil, StencilOp};
 
 /// How far off its surface a point is tested. Faces within this of each other count as coplanar.
@@ -50,8 +50,14 @@ pub fn layers<'a>(
         verdicts.push((candidate, rejected));
     }
     for (candidate, rejected) in verdicts {
+        let mut stencil = Stencil::test(Compare::Equal, rejected, 1);
+        if painter.target != Target::Scratch {
+            // The frame's own stencil goes back to 0.
+            stencil = stencil.then(StencilOp::Zero, u8::MAX);
+            (stencil.front.fail, stencil.back.fail) = (StencilOp::Zero, StencilOp::Zero);
+        }
         let state = RenderState {
-            stencil: Stencil::test(Compare::Equal, rejected, 1),
+            stencil,
             zwrite: true,
             ..RenderState::INERT
         };

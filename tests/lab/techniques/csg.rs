@@ -158,20 +158,58 @@ fn only_the_triangles_that_cross_a_plate_go_through_the_stencil() {
     }
 }
 
+/// With no mirror, nothing is drawn before the solid, and its largest layer needs no scratch buffer.
 #[test]
-fn a_finely_divided_drill_cuts_through_a_plate_that_it_is_flush_with() {
-    // Rings of a flat bottom, a wall, and a flat top.
-    let drill = Mesh::grid(16, 8, |u, v| {
+fn the_first_solid_of_a_frame_skips_a_merge_and_leaves_the_stencil_as_it_was() {
+    let mut skipped = 0;
+    for seed in 0..12 {
+        let merged = [0, 5].map(|clear_stencil| {
+            let name = format!("csg in place {seed} over {clear_stencil}");
+            let mut model = if seed < 4 {
+                drilled_plate(seed)
+            } else {
+                random_model(seed).0
+            };
+            model.world.objects[1].opening = None;
+            if seed % 3 > 0 {
+                // A shadow's count would clear what the solid left.
+                model.world.lights[0].shadows = Shadows::None;
+            }
+            model.world = model
+                .world
+                .with(&format!("clear_stencil = {clear_stencil}"));
+            let (plan, gpu) = (model.plan(&name), EVERY_GPU[seed as usize % 5]);
+            model.check(&name, &[gpu]);
+            let picture = gpu.render(&plan);
+            let is_clear = |&value| value == clear_stencil;
+            assert!(
+                picture.frame.stencil().iter().all(is_clear),
+                "{name} on {gpu}"
+            );
+            triangles_for(&plan, "merge what is left")
+        });
+        skipped += usize::from(merged[0] < merged[1]);
+    }
+    assert!(skipped >= 8, "{skipped}");
+}
+
+/// Rings of a flat bottom, a wall, and a flat top.
+fn fine_cylinder() -> Object {
+    Object::new(Mesh::grid(16, 8, |u, v| {
         let (radius, (x, z)) = (
             (4.0 * v.min(1.0 - v)).min(1.0),
             (u * std::f64::consts::TAU).sin_cos(),
         );
         DVec3::new(x * radius, (4.0 * v - 2.0).clamp(-1.0, 1.0), z * radius) * 0.5
-    });
+    }))
+}
+
+#[test]
+fn a_finely_divided_drill_cuts_through_a_plate_that_it_is_flush_with() {
     let mut model = room();
     let operands = [
         cube(RED).stretched([2.5, 0.5, 2.5]),
-        Object::new(drill).colored(GREEN).stretched([1.8, 0.5, 1.8]),
+        fine_cylinder().colored(GREEN).stretched([1.8, 0.5, 1.8]),
     ]
     .map(|object| model.operand(object.at([0.0, 0.75, 0.0])));
     model.trees.push(Difference(leaves(&operands)));
@@ -179,6 +217,26 @@ fn a_finely_divided_drill_cuts_through_a_plate_that_it_is_flush_with() {
     model
         .check("csg flush drill", &EVERY_GPU)
         .shows(0, &operands.map(What::Object));
+}
+
+#[test]
+fn a_peg_keeps_its_colour_in_the_plane_of_a_face_that_is_cut_away() {
+    let mut model = room();
+    model.world.camera = model.world.camera.orthographic(3.5);
+    let [plate, hole, peg] = [
+        cube(RED).stretched([3.0, 0.5, 3.0]),
+        cube(BLUE).scaled(2.0),
+        fine_cylinder().colored(GREEN).stretched([1.5, 0.5, 1.5]),
+    ]
+    .map(|object| model.operand(object.at([0.0, 0.75, 0.0])));
+    model.trees.push(Union(vec![
+        Difference(leaves(&[plate, hole])),
+        Tree::Object(peg),
+    ]));
+    assert!(triangles_for(&model.plan("csg peg"), "what nothing cuts") > 0);
+    model
+        .check("csg peg", &Gpu::DRIVERS)
+        .shows(0, &[What::Object(peg)]);
 }
 
 /// A block with a round tunnel along Z, and a ring-shaped groove round the tunnel.
