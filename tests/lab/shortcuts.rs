@@ -61,9 +61,7 @@ fn drawing_once_gives_the_very_frame_of_the_shadow_mask() {
         assert_eq!(plans.each_ref().map(takes_shortcut), [true, false]);
         for gpu in Gpu::DRIVERS.into_iter().flat_map(|gpu| [gpu, gpu.msaa()]) {
             let [once, masked] = plans.each_ref().map(|plan| gpu.render(plan));
-            // A driver may light a sample at its own place or at the middle of the pixel.
-            let tolerance = if gpu.is_multisampled() { 4 } else { 0 };
-            once.assert_matches("drawn once", tolerance, 0.0, |x, y| Some(masked.rgb(x, y)));
+            once.assert_matches("drawn once", 0, 0.0, |x, y| Some(masked.rgb(x, y)));
             assert!(once.frame.stencil() == masked.frame.stencil(), "{gpu}");
             assert!(once.frame.depth() == masked.frame.depth(), "{gpu}");
         }
