@@ -269,29 +269,12 @@ impl<'a> Bench<'a> {
             })
     }
 
-    /// Starts another measurement. The scratch buffer has no content of its own, so it is given some.
+    /// Starts another measurement.
     fn start(&mut self) {
         self.probes.steps.clear();
-        if let Some(step) = self
-            .plan
+        self.probes
             .steps
-            .iter()
-            .position(|step| step.target == Target::Scratch)
-        {
-            let Pixel { depth, stencil, .. } = Pixel::cleared(0);
-            let clear = Clear {
-                color: None,
-                depth: Some(depth),
-                stencil: Some(stencil),
-            };
-            self.add_clear(
-                &Piece {
-                    step,
-                    primitives: 0..1,
-                },
-                clear,
-            );
-        }
+            .extend(self.plan.scratch_clear(self.pixel));
     }
 
     fn draw_of(&self, piece: &Piece) -> Option<&'a Draw> {

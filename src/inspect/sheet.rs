@@ -57,7 +57,15 @@ impl Sheet {
         let mut runs = std::iter::once(first)
             .chain(ends.iter().copied())
             .zip(&ends);
-        let cards = renderer.snapshots(plan, plan.size.rect(), &ends, |found| {
+        let mut shown = plan.clone();
+        shown
+            .steps
+            .splice(..0, plan.scratch_clear(plan.size.rect()));
+        let numbers: Vec<_> = ends
+            .iter()
+            .map(|end| end + shown.len() - plan.len())
+            .collect();
+        let cards = renderer.snapshots(&shown, plan.size.rect(), &numbers, |found| {
             let (start, &end) = runs.next().expect("each snapshot ends a run");
             let colors = found
                 .rgba

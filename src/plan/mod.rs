@@ -92,6 +92,27 @@ impl Plan {
         start..self.indices.len() as u32
     }
 
+    /// A step that gives the scratch buffer stencil 0 and depth 1, if the plan uses it. Effects leave
+    /// the pixels that they do not need undefined, and the inspector shows those too.
+    pub(crate) fn scratch_clear(&self, scissor: Rect) -> Option<Step> {
+        let clear = Clear {
+            color: None,
+            depth: Some(1.0),
+            stencil: Some(0),
+        };
+        let target = Target::Scratch;
+        self.steps
+            .iter()
+            .any(|step| step.target == target)
+            .then(|| Step {
+                label: "clear the scratch buffer".into(),
+                scope: None,
+                target,
+                scissor,
+                action: Action::Clear(clear),
+            })
+    }
+
     pub(crate) fn view(&self, id: ViewId) -> &View {
         &self.views[id.0 as usize]
     }
