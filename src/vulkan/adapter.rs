@@ -242,6 +242,10 @@ impl Adapter {
         self.properties.device_type == vk::PhysicalDeviceType::CPU
     }
 
+    pub fn is_lavapipe(&self) -> bool {
+        self.is_cpu() && self.info.answers_to("lavapipe")
+    }
+
     /// The best of the devices that `wanted` names, by index or by part of the name, and in which
     /// `fault` finds none.
     pub fn choose(

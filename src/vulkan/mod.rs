@@ -16,6 +16,7 @@ mod frame_data;
 mod image;
 mod instance;
 mod measure;
+mod overlap;
 mod owned;
 mod painter;
 mod pipeline;

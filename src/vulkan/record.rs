@@ -13,6 +13,7 @@ use super::device::Device;
 use super::extension::Recording;
 use super::frame_data::FrameData;
 use super::image::{Image, Usage, first_layer};
+use super::overlap::{Handovers, Overlap};
 use super::prepare::{Bindings, Library};
 use super::targets::Targets;
 use crate::plan::{
@@ -37,6 +38,7 @@ pub struct Recorder<'a> {
     scopes: Vec<ScopeId>,
     label: Vec<u8>,
     bound: Bound<'a>,
+    handovers: Handovers<'a>,
     /// The indices of like steps that wait to be drawn in one call.
     waiting: Range<u32>,
 }
@@ -54,6 +56,7 @@ impl<'a> Recorder<'a> {
         library: &'a Library,
         targets: &'a Targets,
         data: &'a FrameData,
+        overlap: &'a Overlap,
     ) -> Self {
         let mut recorder = Self {
             device,
@@ -67,6 +70,8 @@ impl<'a> Recorder<'a> {
             label: Vec::new(),
             // SAFETY: the caller's promise.
             bound: unsafe { Bound::new(device, commands, plan, library, data) },
+            // SAFETY: the caller's promise.
+            handovers: unsafe { overlap.start(commands) },
             waiting: 0..0,
         };
         for image in targets.sampled() {
@@ -198,6 +203,7 @@ impl<'a> Recorder<'a> {
                 .cmd_begin_render_pass(self.commands, &info, vk::SubpassContents::INLINE)
         };
         self.target = Some(target);
+        self.handovers.start_pass();
     }
 
     fn switch_scope(&mut self, scope: Option<ScopeId>) {
@@ -301,6 +307,8 @@ impl<'a> Recorder<'a> {
 
     /// A step's instance has the step's index.
     fn draw(&mut self, draw: &Draw, scissor: Rect, instances: Range<u32>) {
+        self.handovers
+            .before_draw(draw.geometry.triangles() * instances.len());
         if !self.library.repeats[instances.start as usize] {
             let bindings = *self.bindings.next().expect("every draw was prepared");
             self.bound.ready_for(draw, bindings, scissor);
