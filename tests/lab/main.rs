@@ -4,6 +4,7 @@ mod backend;
 mod bench;
 mod cli;
 mod demos;
+mod docs;
 mod explain;
 mod inspect;
 mod light_effects;
