@@ -43,6 +43,7 @@ mod plan;
 mod scene;
 mod shaderlab;
 mod state;
+mod threads;
 mod viewer;
 mod vulkan;
 

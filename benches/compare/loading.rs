@@ -7,7 +7,7 @@ use stencil_lab::{Scene, Size};
 use crate::runner::{Result, Runner, Target, median, verdict};
 use crate::{HEAP, meshes};
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 7;
 const TRIANGLES: usize = 1_000_000;
 const SCENE: &str = "light = [{ position = [2, 4, 1] }]
 object = [{ mesh = 'million.obj' }, { mesh = 'plane', position = [0, -1, 0], scale = 8 }]";
@@ -33,7 +33,12 @@ pub fn against_tobj(runner: &Runner) -> Result<()> {
         loads.push(start.elapsed().as_secs_f64());
         peak = peak.max(HEAP.peak_usage() - before);
     }
-    let [parse, load] = [parses, loads].map(median);
+    let ratios = loads
+        .iter()
+        .zip(&parses)
+        .map(|(load, parse)| load / parse)
+        .collect();
+    let [parse, load, ratio] = [parses, loads, ratios].map(median);
     println!(
         "  tobj {:.0} ms, loaded and planned {:.0} ms",
         parse * 1e3,
@@ -41,7 +46,7 @@ pub fn against_tobj(runner: &Runner) -> Result<()> {
     );
     verdict(
         "loading, time over tobj's parse",
-        load / parse,
+        ratio,
         "x",
         Target::AtMost(2.0),
     );

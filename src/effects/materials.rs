@@ -101,7 +101,7 @@ pub fn keeps_shape(pass: &Pass) -> bool {
 
 pub fn pass_label(object: &Object, pass: &Pass) -> Label {
     Label {
-        pass: Some(pass.name.clone()),
+        pass: (!pass.name.is_empty()).then(|| pass.name.clone()),
         ..Label::of(&object.name, "")
     }
 }

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use super::folds::has_inverted_fold;
 use super::lids::{self, Lid};
 use super::{Bounds, Mesh};
+use crate::threads;
 
 #[derive(Debug)]
 pub struct Topology {
@@ -143,8 +144,8 @@ impl Topology {
     /// For each triangle, whether the viewpoint is in front of it.
     pub fn facing(&self, viewpoint: Vec4) -> Vec<bool> {
         let planes = self.planes.get_or_init(|| {
-            let plane = |&triangle| {
-                let [a, b, c] = self.corners(triangle);
+            let plane = |index: usize| {
+                let [a, b, c] = self.corners(self.triangles[index]);
                 // In double precision, where neither a tiny nor a huge triangle's area is lost.
                 let normal = (b - a)
                     .as_dvec3()
@@ -153,7 +154,7 @@ impl Topology {
                     .as_vec3();
                 normal.extend(-normal.dot(a - self.center))
             };
-            self.triangles.iter().map(plane).collect()
+            threads::map(self.triangles.len(), self.triangles.len(), plane)
         });
         let viewpoint = viewpoint - self.center.extend(0.0) * viewpoint.w;
         planes

@@ -2,27 +2,18 @@
 
 use std::cell::RefCell;
 use std::ops::Range;
-use std::sync::LazyLock;
 
 use glam::{Mat4, Vec3, Vec4};
-use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
 use rustc_hash::FxHashMap;
 
 use crate::effects::painter::Painter;
 use crate::effects::stage::{Placed, plane_span};
 use crate::error::Result;
 use crate::mesh::{Bounds, Sides};
+use crate::threads;
 
 /// A gigabyte of indices.
 const MOST_INDICES: usize = 1 << 28;
-
-/// Below this many triangles, waking other threads costs more than it saves.
-const FEWEST_FOR_THREADS: usize = 20_000;
-
-/// `None` where threads cannot start, as under a tight memory cap.
-static THREADS: LazyLock<Option<ThreadPool>> =
-    LazyLock::new(|| ThreadPoolBuilder::new().build().ok());
 
 /// A homogeneous position that can be a key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -128,18 +119,12 @@ pub fn build(painter: &mut Painter<'_>, wanted: &[Parts]) -> Result<Vec<Triangle
         .collect();
     // In batches, so that too large a scene is refused before it fills the memory.
     for batch in missing.chunks(256) {
-        let make = |parts: &&Parts| triangles(&objects[parts.object], parts);
+        let make = |index: usize| triangles(&objects[batch[index].object], batch[index]);
         let work: usize = batch
             .iter()
             .map(|parts| objects[parts.object].object.mesh.indices.len() / 3)
             .sum();
-        let built: Vec<_> = match (batch.len() > 1 && work >= FEWEST_FOR_THREADS)
-            .then(|| THREADS.as_ref())
-            .flatten()
-        {
-            Some(threads) => threads.install(|| batch.par_iter().map(make).collect()),
-            None => batch.iter().map(make).collect(),
-        };
+        let built = threads::map(batch.len(), work, make);
         for (&&parts, lists) in batch.iter().zip(built) {
             if painter.plan.indices.len() + lists[0].len() + lists[1].len() > MOST_INDICES {
                 let cause = format!(

@@ -3,11 +3,12 @@
 //! The triangles round a position form patches, joined across the edges that are smooth. A patch's
 //! normal is the mean of its triangles', weighted by their angles there.
 
-use glam::Vec3;
+use glam::{DVec3, Vec3, Vec3A};
 
 use super::surface::Surface;
 use super::tidy::Smoothing;
 use crate::mesh::Vertex;
+use crate::threads;
 
 /// Just under 45 degrees, so that a chamfer stays crisp and a scan stays smooth.
 const CREASE_DEGREES: f32 = 44.0;
@@ -28,17 +29,26 @@ pub fn fill_in(surface: &mut Surface) {
     let count = places.iter().max().map_or(0, |&last| last as usize + 1);
     let (starts, corners) = corners_by_place(surface, &places, count);
 
-    let front = |&triangle: &[u32; 3]| surface.area(triangle).normalize_or_zero().as_vec3();
+    let triangles = surface.triangles.len();
+    let front = |index: usize| {
+        surface
+            .area(surface.triangles[index])
+            .normalize_or_zero()
+            .as_vec3()
+    };
     let mut filler = Filler {
-        fronts: surface.triangles.iter().map(front).collect(),
+        fronts: threads::map(triangles, triangles, front),
         surface,
         places,
         patches: Vec::new(),
         spokes: Vec::new(),
     };
     let around = |place: usize| &corners[starts[place] as usize..starts[place + 1] as usize];
-    for around in (0..count).map(around) {
-        if let Some((vertex, normal)) = filler.gentle_normal(around) {
+    let gentle = threads::map(count, triangles, |place| {
+        filler.gentle_normal(around(place))
+    });
+    for (around, gentle) in (0..count).map(around).zip(gentle) {
+        if let Some((vertex, normal)) = gentle {
             filler.surface.vertices[vertex as usize].normal = normal;
         } else {
             filler.find_patches(around);
@@ -166,13 +176,17 @@ impl Filler<'_> {
 
     fn mean_front(&self, corners: impl Iterator<Item = u32>) -> Vec3 {
         let weighted = |corner: u32| {
-            let [here, next, previous] = self.surface.corners(self.vertices_from(corner));
-            let (a, b) = (next - here, previous - here);
-            let cosine = (a.dot(b) / (a.length_squared() * b.length_squared()).sqrt()) as f32;
+            let [here, next, previous] = self
+                .vertices_from(corner)
+                .map(|index| Vec3A::from(self.surface.vertices[index as usize].position));
+            // Scaled, so that the squares of neither tiny nor huge sides are lost.
+            let [a, b] = [next - here, previous - here].map(|side| side / side.abs().max_element());
             // The least weight lets a sliver that is alone in its patch keep its own normal.
-            self.fronts[corner as usize / 3] * cosine.clamp(-1.0, 1.0).acos().max(1e-6)
+            self.fronts[corner as usize / 3] * a.angle_between(b).max(1e-6)
         };
-        corners.map(weighted).sum::<Vec3>().normalize_or(Vec3::Y)
+        // In double precision, which leaves a flat face's normal exact.
+        let sum = corners.map(weighted).sum::<Vec3>().as_dvec3();
+        sum.normalize_or(DVec3::Y).as_vec3()
     }
 
     /// Gives a vertex its first normal, or makes a copy of it for another.
