@@ -12,9 +12,10 @@ fn main() -> std::process::ExitCode {
 fn keep_freed_memory() {
     // SAFETY: these only read a limit and tune the allocator, and no other thread has started.
     unsafe {
-        // The padding would use up a tight cap on address space.
+        // The padding, or a heap for each thread, would use up a tight cap on address space.
         let mut cap = std::mem::zeroed();
         if libc::getrlimit(libc::RLIMIT_AS, &mut cap) != 0 || cap.rlim_cur != libc::RLIM_INFINITY {
+            libc::mallopt(libc::M_ARENA_MAX, 1);
             return;
         }
         libc::mallopt(libc::M_TRIM_THRESHOLD, 256 << 20);

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// Below this many triangles, waking other threads costs more than it saves.
-const FEWEST_TRIANGLES: usize = 20_000;
+pub const FEWEST_TRIANGLES: usize = 20_000;
 
 /// `None` where threads cannot start, as under a tight memory cap.
 static THREADS: LazyLock<Option<ThreadPool>> =

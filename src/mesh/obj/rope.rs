@@ -59,13 +59,29 @@ impl<'a> Rope<'a> {
             Piece::Mended(span) => &self.mended[span.clone()],
         })
     }
+
+    /// Its pieces before and after the line end that follows its middle.
+    pub fn halves(&self) -> [Vec<&str>; 2] {
+        let mut wanted = self.pieces().map(str::len).sum::<usize>() / 2;
+        let [mut first, mut second] = [Vec::new(), Vec::new()];
+        for piece in self.pieces() {
+            let starts_line = |&at: &usize| at == 0 || piece.as_bytes()[at - 1] == b'\n';
+            let cut = (wanted..piece.len())
+                .find(starts_line)
+                .unwrap_or(piece.len());
+            wanted = wanted.saturating_sub(cut);
+            first.push(&piece[..cut]);
+            second.push(&piece[cut..]);
+        }
+        [first, second]
+    }
 }
 
-/// Reads ropes one after another.
-pub fn read<'a>(ropes: &'a [&'a Rope]) -> impl io::BufRead {
+/// Reads pieces one after another.
+pub fn read<'a>(pieces: impl Iterator<Item = &'a str>) -> impl io::BufRead {
     io::BufReader::new(Joined {
         current: &[],
-        later: ropes.iter().flat_map(|rope| rope.pieces()),
+        later: pieces.filter(|piece| !piece.is_empty()),
     })
 }
 

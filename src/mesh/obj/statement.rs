@@ -59,7 +59,16 @@ pub fn statements(text: &str) -> impl Iterator<Item = Statement<'_>> {
 
 /// Files that were joined end to end have byte-order marks in the middle.
 fn trim(line: &str) -> &str {
-    line.trim_start_matches('\u{feff}').trim()
+    // The quick way, for nearly every line.
+    match line.trim_ascii_end() {
+        plain
+            if plain.as_bytes().first().is_some_and(u8::is_ascii_graphic)
+                && plain.as_bytes().last().is_some_and(u8::is_ascii_graphic) =>
+        {
+            plain
+        }
+        _ => line.trim_start_matches('\u{feff}').trim(),
+    }
 }
 
 /// A backslash that ends a comment belongs to a Windows path.

@@ -13,6 +13,7 @@ use super::vertices::{KINDS, Vertices};
 use super::{MAX_LIBRARIES, MAX_MATERIALS, MAX_TANGLED_CORNERS, rope};
 use crate::error::{Diagnostic, Result};
 use crate::input::{MIB, Reader, Source};
+use crate::threads;
 
 /// How a face shares normals with its neighbours, where the file gives none.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -116,29 +117,44 @@ impl<'a> Tidy<'a> {
 
     /// A generous estimate of what tobj needs.
     pub fn memory_to_parse(&self) -> u64 {
-        let vertices: usize = self.vertices.counts.iter().sum();
+        let parsers = 1 + usize::from(self.has_two_parsers());
+        let vertices = parsers * self.vertices.counts.iter().sum::<usize>();
         let in_polygons = self.faces.triangles - self.faces.count;
         MIB + 115 * self.faces.triangles as u64 + 40 * in_polygons as u64 + 32 * vertices as u64
     }
 
+    /// A large file's faces are shared. Each parser has to read all the vertices, so more would gain little.
+    fn has_two_parsers(&self) -> bool {
+        self.faces.count >= threads::FEWEST_TRIANGLES
+    }
+
     pub fn parse(&self) -> Result<Vec<tobj::Mesh>, String> {
+        let shares = if self.has_two_parsers() {
+            self.faces.text.halves().to_vec()
+        } else {
+            vec![self.faces.text.pieces().collect()]
+        };
         let options = tobj::LoadOptions {
             single_index: true,
             ..Default::default()
         };
-        let ropes = [
-            &self.vertices.positions,
-            &self.vertices.attributes,
-            &self.faces.text,
-        ];
-        let (models, _) =
-            tobj::load_obj_buf(
-                &mut rope::read(&ropes),
-                &options,
-                |_| Ok(Default::default()),
-            )
-            .map_err(|cause| format!("cannot be parsed: {cause}"))?;
-        Ok(models.into_iter().map(|model| model.mesh).collect())
+        let parse = |share: usize| {
+            let Vertices {
+                positions,
+                attributes,
+                ..
+            } = &self.vertices;
+            let faces = shares[share].iter().copied();
+            let mut text = rope::read(positions.pieces().chain(attributes.pieces()).chain(faces));
+            tobj::load_obj_buf(&mut text, &options, |_| Ok(Default::default()))
+                .map(|(models, _)| models)
+        };
+        let mut meshes = Vec::new();
+        for models in threads::map(shares.len(), self.faces.count, parse) {
+            let models = models.map_err(|cause| format!("cannot be parsed: {cause}"))?;
+            meshes.extend(models.into_iter().map(|model| model.mesh));
+        }
+        Ok(meshes)
     }
 
     /// Moves the model to where single precision holds it well, and tells where that is.

@@ -233,6 +233,28 @@ fn faces_past_one_of_tobjs_groups_share_their_vertices() {
     assert!(mesh.topology().closed);
 }
 
+#[test]
+fn faces_that_two_parsers_share_all_stay_in_order() {
+    const FACES: usize = 25_001;
+    // Lines that count from the end are mended, and the others are passed on as they are.
+    for mend_every in [1, 7, FACES] {
+        let mut obj = "v 0 1 0\nv 0 0 0\n".to_owned();
+        for face in 1..=FACES {
+            let last = if face % mend_every == 0 {
+                -1
+            } else {
+                face as i64 + 2
+            };
+            obj += &format!("v {face} 0 0\nf 1 {} {last}\n", face + 1);
+        }
+        let found = corners(&load(&obj));
+        let ends = found
+            .chunks(3)
+            .map(|triangle| triangle[2].position.x as usize);
+        assert!(ends.eq(1..=FACES), "mending every {mend_every}");
+    }
+}
+
 fn sail(scale: f64, offset: f64) -> String {
     let points = [
         DVec3::ZERO,
