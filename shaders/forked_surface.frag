@@ -3,7 +3,10 @@
 // shaded at every sample, to match the surfaces that read the shadow mask.
 
 #ifdef MULTISAMPLED
-#define PER_SAMPLE
+// Reading the sample's number asks for that just as they do. `sample in` would interpolate otherwise.
+#define OPAQUE float(gl_SampleID >= 0)
+#else
+#define OPAQUE 1.0
 #endif
 
 #include "surface.glsl"
@@ -13,5 +16,5 @@ layout(location = 1) out vec4 shadowed_result;
 void main() {
     vec3 in_shadow;
     result = shaded_color(in_shadow);
-    shadowed_result = vec4(in_shadow, 1.0);
+    shadowed_result = vec4(in_shadow, OPAQUE);
 }

@@ -3,7 +3,6 @@
 // because the samples of one pixel can lie on different surfaces.
 
 #ifdef MULTISAMPLED
-#define PER_SAMPLE
 #define MASK_SAMPLE gl_SampleID
 #else
 #define MASK_SAMPLE 0

@@ -1,5 +1,4 @@
-// The lit and unlit programs. MASK_SAMPLE is the sample of the shadow mask to read, if any, and
-// with PER_SAMPLE they are shaded at every sample.
+// The lit and unlit programs. MASK_SAMPLE is the sample of the shadow mask to read, if any.
 // draw.extra: [0] extrusion, texture scale, gloss, weight;
 // [1] the only light, the terminator's width, the light layer.
 
@@ -22,16 +21,10 @@ layout(constant_id = 11) const bool ONE_BIT_A_LIGHT = false;
 
 layout(set = 1, binding = 0) uniform sampler2D surface_texture;
 
-#ifdef PER_SAMPLE
-#define VARYING sample in
-#else
-#define VARYING in
-#endif
-
-layout(location = 0) VARYING vec3 world_position;
-layout(location = 1) VARYING vec3 world_normal;
-layout(location = 2) VARYING vec2 surface_uv;
-layout(location = 3) VARYING vec4 vertex_color;
+layout(location = 0) in vec3 world_position;
+layout(location = 1) in vec3 world_normal;
+layout(location = 2) in vec2 surface_uv;
+layout(location = 3) in vec4 vertex_color;
 
 layout(location = 0) out vec4 result;
 
