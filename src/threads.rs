@@ -13,6 +13,8 @@ static THREADS: LazyLock<Option<ThreadPool>> =
     LazyLock::new(|| ThreadPoolBuilder::new().build().ok());
 
 /// The results for each index below `count`, in order. `triangles` measures the work of them all.
+///
+/// Do not call it under a lock or a `OnceLock` that other jobs want: a thread that waits here runs those.
 pub fn map<T: Send>(count: usize, triangles: usize, make: impl Fn(usize) -> T + Sync) -> Vec<T> {
     let is_worth_it = count > 1 && triangles >= FEWEST_TRIANGLES;
     match is_worth_it.then(|| THREADS.as_ref()).flatten() {

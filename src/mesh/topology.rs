@@ -12,7 +12,6 @@ use rustc_hash::FxHashMap;
 use super::folds::has_inverted_fold;
 use super::lids::{self, Lid};
 use super::{Bounds, Mesh};
-use crate::threads;
 
 #[derive(Debug)]
 pub struct Topology {
@@ -144,8 +143,8 @@ impl Topology {
     /// For each triangle, whether the viewpoint is in front of it.
     pub fn facing(&self, viewpoint: Vec4) -> Vec<bool> {
         let planes = self.planes.get_or_init(|| {
-            let plane = |index: usize| {
-                let [a, b, c] = self.corners(self.triangles[index]);
+            let plane = |&triangle| {
+                let [a, b, c] = self.corners(triangle);
                 // In double precision, where neither a tiny nor a huge triangle's area is lost.
                 let normal = (b - a)
                     .as_dvec3()
@@ -154,7 +153,7 @@ impl Topology {
                     .as_vec3();
                 normal.extend(-normal.dot(a - self.center))
             };
-            threads::map(self.triangles.len(), self.triangles.len(), plane)
+            self.triangles.iter().map(plane).collect()
         });
         let viewpoint = viewpoint - self.center.extend(0.0) * viewpoint.w;
         planes
