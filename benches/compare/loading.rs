@@ -4,7 +4,8 @@ use std::time::Instant;
 
 use stencil_lab::{Scene, Size};
 
-use crate::runner::{Result, Runner, Target, median, verdict};
+use crate::paced::Times;
+use crate::runner::{Result, Runner, Target, verdict};
 use crate::{HEAP, meshes};
 
 const ROUNDS: usize = 7;
@@ -18,7 +19,7 @@ pub fn against_tobj(runner: &Runner) -> Result<()> {
     for _ in 0..ROUNDS {
         let start = Instant::now();
         drop(tobj::load_obj(&model, &tobj::LoadOptions::default())?);
-        parses.push(start.elapsed().as_secs_f64());
+        parses.push(start.elapsed().as_secs_f64() * 1e3);
 
         HEAP.reset_peak_usage();
         let (start, before) = (Instant::now(), HEAP.current_usage());
@@ -30,23 +31,18 @@ pub fn against_tobj(runner: &Runner) -> Result<()> {
             },
             0.0,
         )?;
-        loads.push(start.elapsed().as_secs_f64());
+        loads.push(start.elapsed().as_secs_f64() * 1e3);
         peak = peak.max(HEAP.peak_usage() - before);
     }
-    let ratios = loads
-        .iter()
-        .zip(&parses)
-        .map(|(load, parse)| load / parse)
-        .collect();
-    let [parse, load, ratio] = [parses, loads, ratios].map(median);
+    let [parses, loads] = [parses, loads].map(Times);
     println!(
         "  tobj {:.0} ms, loaded and planned {:.0} ms",
-        parse * 1e3,
-        load * 1e3
+        parses.median(),
+        loads.median()
     );
     verdict(
         "loading, time over tobj's parse",
-        ratio,
+        loads.over(&parses),
         "x",
         Target::AtMost(2.0),
     );

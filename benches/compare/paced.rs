@@ -14,8 +14,8 @@ pub struct Paced {
     times: Times,
 }
 
-/// Of each frame, in milliseconds.
-pub struct Times(Vec<f64>);
+/// Of each turn, in milliseconds.
+pub struct Times(pub Vec<f64>);
 
 impl Paced {
     /// Returns once it has warmed up.
@@ -67,7 +67,7 @@ impl Times {
         median(self.0.clone())
     }
 
-    /// The median ratio of frames that were drawn in the same turn.
+    /// The median ratio of the times of one turn.
     pub fn over(&self, other: &Self) -> f64 {
         median(self.0.iter().zip(&other.0).map(|(a, b)| a / b).collect())
     }
