@@ -1,9 +1,9 @@
 #version 450
-// A shadow volume: even vertices lie on the caster, and odd ones at the far end.
+// A shadow volume. A vertex lies on a ray from the light: at the caster if w is 0, at the far end if it is 1.
 
 #include "world_vertex.glsl"
 
-layout(location = 0) in vec3 position;
+layout(location = 0) in vec4 position;
 layout(location = 5) in mat3x4 model; // the rows of the matrix
 
 layout(push_constant) uniform VolumeParameters {
@@ -23,7 +23,7 @@ void snap_to_subpixels() {
 }
 
 void main() {
-    vec4 world = to_world(position, model);
-    emit((gl_VertexIndex & 1) == 0 ? world : draw.far_end * world);
+    vec4 world = to_world(position.xyz, model);
+    emit(position.w == 0.0 ? world : world * (1.0 - position.w) + draw.far_end * world * position.w);
     snap_to_subpixels();
 }

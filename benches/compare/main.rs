@@ -1,19 +1,21 @@
 //! Runs every speed comparison in one go and prints the ratios. `scripts/bench` sets it up.
 //!
-//! Arguments: words that pick comparisons (`shadows`, `csg`, `sections`, `mirror`, `objects`,
-//! `skin`, `tree`, `unity`), OBJ files to cast the shadows in place of the generated models, and
-//! glTF or FBX files to time with the other skinned ones.
+//! Arguments: words that pick comparisons (`shadows`, `csg`, `release`, `sections`, `mirror`, `objects`,
+//! `skin`, `tree`, `unity`), and model files. `shadows` casts with those too, and `skin`, when it is
+//! named, plays their first clips.
 
+mod building;
 mod csg;
 mod meshes;
 mod models;
 mod paced;
+mod products;
+mod release;
 mod rendering;
 mod runner;
 mod sections;
+mod shadows;
 mod unity;
-
-use std::path::PathBuf;
 
 use runner::{Result, Runner};
 
@@ -22,20 +24,17 @@ fn main() -> Result<()> {
         .skip(1)
         .filter(|argument| argument != "--bench");
     let (files, wanted): (Vec<_>, Vec<_>) = arguments.partition(|argument| argument.contains('.'));
-    let (casters, skinned): (Vec<_>, Vec<_>) = files
-        .iter()
-        .map(std::path::absolute)
-        .collect::<std::io::Result<Vec<PathBuf>>>()?
-        .into_iter()
-        .partition(|file| (file.extension()).is_some_and(|kind| kind.eq_ignore_ascii_case("obj")));
+    let files = (files.iter().map(std::path::absolute)).collect::<std::io::Result<Vec<_>>>()?;
+    let skinned = if wanted.is_empty() { &[][..] } else { &files };
     let runner = Runner::new()?;
-    let comparisons: [(&str, &dyn Fn() -> Result<()>); 8] = [
-        ("shadows", &|| rendering::shadows(&runner, &casters)),
+    let comparisons: [(&str, &dyn Fn() -> Result<()>); 9] = [
+        ("shadows", &|| shadows::on_real_models(&runner, &files)),
         ("csg", &|| csg::against_opencsg(&runner)),
+        ("release", &|| release::demos(&runner)),
         ("sections", &|| sections::moving_plane(&runner)),
         ("mirror", &|| rendering::mirror(&runner)),
         ("objects", &|| rendering::many_objects(&runner)),
-        ("skin", &|| models::skin(&runner, &skinned)),
+        ("skin", &|| models::skin(&runner, skinned)),
         ("tree", &|| models::tree(&runner)),
         ("unity", &|| unity::large_project(&runner)),
     ];

@@ -5,18 +5,19 @@ use std::path::{Path, PathBuf};
 use glam::{Quat, Vec2, Vec3};
 use image::RgbaImage;
 
-use crate::runner::{Result, Runner, Target, verdict};
+use crate::runner::{Result, Runner, Target, assimp_model, verdict};
 
 const STAGE: &str = "camera = { position = [0, 3, 6], target = [0, 1.2, 0] }
 light = [{ position = [-3, 7, 4] }]
 [[object]]\nmesh = 'plane'\nscale = 14\n";
 const LEAVES: usize = 500;
-/// It comes with Debian's assimp-testmodels.
-const SKELETON: &str = "/usr/share/assimp/models/FBX/animation_with_skeleton.fbx";
 
 pub fn skin(runner: &Runner, more: &[PathBuf]) -> Result<()> {
     let ours = Path::new(env!("CARGO_MANIFEST_DIR")).join("assets/models/dinosaur.glb");
-    for model in [ours, SKELETON.into()].iter().chain(more) {
+    for model in [ours, assimp_model("FBX/animation_with_skeleton.fbx")?]
+        .iter()
+        .chain(more)
+    {
         let scene = |clip: &str| {
             let keys = "fit = true\nposition = [0, 1.5, 0]\nscale = 3\noutline = true";
             format!("{STAGE}[[object]]\nmesh = {model:?}\nanimation = {clip}\n{keys}\n")
@@ -38,13 +39,8 @@ pub fn skin(runner: &Runner, more: &[PathBuf]) -> Result<()> {
 
 /// It has no target, and prints what the leaves' own shadows cost over those of their quads.
 pub fn tree(runner: &Runner) -> Result<()> {
-    spray().save(runner.path("spray.png"))?;
-    runner.write("tree.obj", &crown())?;
-    let scene = |keys: &str| {
-        format!(
-            "{STAGE}[[object]]\nmesh = 'tree.obj'\ntexture = 'spray.png'\ncull = 'off'\n{keys}\n"
-        )
-    };
+    let tree = write_tree(runner)?;
+    let scene = |keys: &str| format!("{STAGE}[[object]]\n{tree}\n{keys}\n");
     let [unshadowed, quads, leaves] = runner.time_in_turns([
         ("tree-no-shadow", &scene("casts_shadow = false")),
         ("tree-quads", &scene("alpha = 'opaque'")),
@@ -56,6 +52,13 @@ pub fn tree(runner: &Runner) -> Result<()> {
         leaves.frames.over(&unshadowed.frames)
     );
     Ok(())
+}
+
+/// Returns the keys of an object that is the tree.
+pub fn write_tree(runner: &Runner) -> Result<&'static str> {
+    spray().save(runner.path("spray.png"))?;
+    runner.write("tree.obj", &crown())?;
+    Ok("mesh = 'tree.obj'\ntexture = 'spray.png'\ncull = 'off'")
 }
 
 /// Seven lobes about the middle.

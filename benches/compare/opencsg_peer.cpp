@@ -1,5 +1,5 @@
 // Draws the scene of csg.rs with OpenCSG.
-// Arguments: sphere.obj, spheres a side, frames, scs|goldfeather, none|query|sampling.
+// Arguments: the list of operands, frames, scs|goldfeather, none|query|sampling.
 // It is paced as `stencil-lab bench --paced` is. Its report is how many pixels the first frame covers.
 
 #include <GL/glew.h>
@@ -9,27 +9,30 @@
 #include <algorithm>
 #include <array>
 #include <chrono>
+#include <cmath>
 #include <fstream>
 #include <iostream>
+#include <map>
 #include <sstream>
 #include <string>
 #include <vector>
 
 using Point = std::array<float, 3>;
-constexpr int WIDTH = 1280, HEIGHT = 720, WARM_UP_FRAMES = 3;
+using Matrix = std::array<float, 16>;
+constexpr int WIDTH = 1280, HEIGHT = 720, WARM_UP_FRAMES = 1;
 
-// A display list one unit across, moved and scaled.
+// A display list of a mesh, at its place.
 struct Operand : OpenCSG::Primitive {
     GLuint list;
-    Point position, scale;
+    Matrix place;
+    Point size;
 
-    Operand(OpenCSG::Operation operation, GLuint list, Point position, Point scale)
-        : Primitive(operation, 1), list(list), position(position), scale(scale) {}
+    Operand(OpenCSG::Operation operation, unsigned convexity, GLuint list, Matrix place, Point size)
+        : Primitive(operation, convexity), list(list), place(place), size(size) {}
 
     void render() override {
         glPushMatrix();
-        glTranslatef(position[0], position[1], position[2]);
-        glScalef(scale[0], scale[1], scale[2]);
+        glMultMatrixf(place.data());
         glCallList(list);
         glPopMatrix();
     }
@@ -39,7 +42,11 @@ struct Operand : OpenCSG::Primitive {
         const GLint viewport[4] = {-1, -1, 2, 2};
         double low[3] = {1e9, 1e9, 1e9}, high[3] = {-1e9, -1e9, -1e9};
         for (int corner = 0; corner < 8; corner++) {
-            auto at = [&](int axis) { return position[axis] + scale[axis] * ((corner >> axis & 1) - 0.5); };
+            auto at = [&](int row) {
+                double sum = place[12 + row];
+                for (int axis = 0; axis < 3; axis++) sum += place[4 * axis + row] * size[axis] * ((corner >> axis & 1) - 0.5);
+                return sum;
+            };
             double seen[3];
             gluProject(at(0), at(1), at(2), model_view, projection, viewport, &seen[0], &seen[1], &seen[2]);
             seen[2] = seen[2] * 2 - 1;
@@ -52,7 +59,8 @@ struct Operand : OpenCSG::Primitive {
     }
 };
 
-GLuint sphere_list(const char* path) {
+// Returns the list, and the size of the mesh's box, which has the origin in its middle.
+std::pair<GLuint, Point> load(const std::string& path) {
     std::vector<Point> points;
     std::vector<GLuint> indices;
     std::ifstream file(path);
@@ -73,28 +81,10 @@ GLuint sphere_list(const char* path) {
     glDrawElements(GL_TRIANGLES, indices.size(), GL_UNSIGNED_INT, indices.data());
     glEndList();
     glPopClientAttrib();
-    return list;
-}
-
-GLuint cube_list() {
-    GLuint list = glGenLists(1);
-    glNewList(list, GL_COMPILE);
-    glBegin(GL_QUADS);
-    for (int face = 0; face < 6; face++) {
-        int axis = face / 2;
-        float side = face % 2 ? 0.5f : -0.5f;
-        Point normal{};
-        normal[axis] = side * 2;
-        glNormal3fv(normal.data());
-        for (auto [u, v] : {std::pair{-0.5f, -0.5f}, {0.5f, -0.5f}, {0.5f, 0.5f}, {-0.5f, 0.5f}}) {
-            Point corner;
-            corner[axis] = side, corner[(axis + 1) % 3] = u, corner[(axis + 2) % 3] = v * side * 2;
-            glVertex3fv(corner.data());
-        }
-    }
-    glEnd();
-    glEndList();
-    return list;
+    Point size{};
+    for (const Point& point : points)
+        for (int axis = 0; axis < 3; axis++) size[axis] = std::max(size[axis], 2 * std::abs(point[axis]));
+    return {list, size};
 }
 
 void draw_frame(std::vector<Operand>& operands, double seconds) {
@@ -133,9 +123,10 @@ long covered_pixels() {
 }
 
 int main(int count, char** arguments) {
-    if (count != 6) return 2;
-    const int side = std::stoi(arguments[2]), frames = std::stoi(arguments[3]);
-    const std::string algorithm = arguments[4], complexity = arguments[5], sphere_path = arguments[1];
+    if (count != 5) return 2;
+    const int frames = std::stoi(arguments[2]);
+    const std::string algorithm = arguments[3], complexity = arguments[4];
+    std::ifstream list(arguments[1]);
 
     glutInit(&count, arguments);
     glutInitDisplayMode(GLUT_RGBA | GLUT_DOUBLE | GLUT_DEPTH | GLUT_STENCIL);
@@ -156,12 +147,16 @@ int main(int count, char** arguments) {
                        : complexity == "query" ? OpenCSG::OcclusionQuery
                                                : OpenCSG::DepthComplexitySampling);
 
-    std::vector<Operand> operands{{OpenCSG::Intersection, cube_list(), {0, 0, 0}, {4, 0.3f, 4}}};
-    const GLuint sphere = sphere_list(sphere_path.c_str());
-    const float pitch = 4.0f / side, size = pitch * 0.85f;
-    auto along = [&](int cell) { return (cell + 0.5f) * pitch - 2; };
-    for (int index = 0; index < side * side; index++) {
-        operands.push_back({OpenCSG::Subtraction, sphere, {along(index % side), 0.1f, along(index / side)}, {size, size, size}});
+    std::vector<Operand> operands;
+    std::map<std::string, std::pair<GLuint, Point>> meshes;
+    for (unsigned is_added, convexity; list >> is_added >> convexity;) {
+        Matrix place;
+        for (float& value : place) list >> value;
+        std::string path;
+        std::getline(list >> std::ws, path);
+        if (!meshes.count(path)) meshes[path] = load(path);
+        const auto operation = is_added ? OpenCSG::Intersection : OpenCSG::Subtraction;
+        operands.emplace_back(operation, convexity, meshes[path].first, place, meshes[path].second);
     }
 
     for (int frame = -WARM_UP_FRAMES; frame <= 0; frame++) draw_frame(operands, frame / 60.0);

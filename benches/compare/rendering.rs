@@ -1,80 +1,10 @@
-//! The comparisons of the renderer with itself.
+//! What a mirror costs among many objects, and what many objects cost to plan.
 
-use std::path::PathBuf;
-
-use crate::meshes;
 use crate::runner::{Result, Runner, Target, verdict};
 
 const CAMERA: &str = "camera = { position = [0, 3.6, 5.6], target = [0, 0.1, 0] }\n";
 const SHAPES: [&str; 4] = ["sphere", "torus", "cube", "cone"];
 const FLOOR: &str = "[[object]]\nmesh = 'plane'\nscale = 14\n";
-
-pub fn shadows(runner: &Runner, given: &[PathBuf]) -> Result<()> {
-    // Every third one is open.
-    let generate = |sizes: [usize; 9]| -> Result<Vec<PathBuf>> {
-        let write = |(seed, triangles)| {
-            runner.write(
-                &format!("boulder-{triangles}-{seed}.obj"),
-                &meshes::boulder(triangles, seed, seed % 3 == 2),
-            )
-        };
-        (0..).zip(sizes).map(write).collect()
-    };
-    let mixed = match given {
-        [] => generate([
-            5_000, 6_000, 8_000, 13_000, 20_000, 30_000, 40_000, 55_000, 70_000,
-        ])?,
-        _ => given.iter().cycle().take(9).cloned().collect(),
-    };
-    for lights in [1, 5] {
-        let scene = |method| shadow_scene(&mixed, lights, "volume", method);
-        let names = ["textbook", "auto"].map(|method| format!("shadows-{lights}-{method}"));
-        let [textbook, ours] =
-            runner.time_in_turns([(&names[0], &scene("textbook")), (&names[1], &scene("auto"))])?;
-        let what = format!("shadows, lights: {lights}, speed over the textbook");
-        verdict(
-            &what,
-            textbook.frames.over(&ours.frames),
-            "x",
-            Target::AtLeast(3.0),
-        );
-    }
-    let small = generate([6_000; 9])?;
-    let scene = |shadows| shadow_scene(&small, 5, shadows, "auto");
-    let [none, ours] = runner.time_in_turns([
-        ("small-no-shadows", &scene("none")),
-        ("small-shadows", &scene("volume")),
-    ])?;
-    verdict(
-        "shadows, lights: 5, time over no shadows",
-        ours.frames.over(&none.frames),
-        "x",
-        Target::AtMost(3.0),
-    );
-    Ok(())
-}
-
-fn shadow_scene(models: &[PathBuf], lights: usize, shadows: &str, method: &str) -> String {
-    let mut scene = format!("shadow_method = '{method}'\n{CAMERA}{FLOOR}");
-    for light in 0..lights {
-        let (z, x) = (0.6 + light as f32 * 1.257).sin_cos();
-        let (position, intensity) = ([4.0 * x, 5.0, 4.0 * z], 1.0 / lights as f32);
-        scene += &format!(
-            "[[light]]\nposition = {position:?}\nintensity = {intensity}\nshadows = '{shadows}'\norbit = {{ speed = 30 }}\n"
-        );
-    }
-    for (index, model) in models.iter().enumerate() {
-        let position = [
-            (index % 3) as f32 * 1.6 - 1.6,
-            0.55,
-            (index / 3) as f32 * 1.6 - 1.6,
-        ];
-        scene += &format!(
-            "[[object]]\nmesh = {model:?}\nfit = true\nposition = {position:?}\nspin = [0, 40, 0]\n"
-        );
-    }
-    scene
-}
 
 /// `count` spinning shapes in a square, lit by one moving light.
 fn field(count: usize, shapes: &[&str], shadows: &str) -> String {

@@ -1,6 +1,7 @@
 //! Times scenes with `stencil-lab bench`, and words the results.
 
-use std::path::PathBuf;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use serde::Deserialize;
@@ -10,7 +11,7 @@ use crate::paced::{Paced, Times, take_turns};
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// The sides of a comparison take turns this often, a frame each.
-pub const FRAMES: usize = 40;
+pub const FRAMES: usize = 21;
 
 /// Holds the generated files. They stay, so that a scene can be profiled afterwards.
 pub struct Runner {
@@ -47,8 +48,12 @@ impl Runner {
     }
 
     pub fn start(&self, name: &str, scene: &str) -> Result<Paced> {
+        self.start_with(env!("CARGO_BIN_EXE_stencil-lab").as_ref(), name, scene)
+    }
+
+    pub fn start_with(&self, program: &OsStr, name: &str, scene: &str) -> Result<Paced> {
         Paced::start(
-            Command::new(env!("CARGO_BIN_EXE_stencil-lab"))
+            Command::new(program)
                 .arg("bench")
                 .arg(self.write(&format!("{name}.toml"), scene)?)
                 .args(["--paced", "--json", "--device", "lavapipe", "--frames"])
@@ -83,10 +88,22 @@ impl Timing {
             fragments,
         } = report;
         println!(
-            "  {name:<28} {:8.1} ms, cpu {cpu_ms:6.2} ms, {draws:5} draws, {triangles:8} triangles, {fragments:9} fragments",
+            "  {name:<34} {:8.1} ms, cpu {cpu_ms:6.2} ms, {draws:5} draws, {triangles:8} triangles, {fragments:9} fragments",
             frames.median()
         );
         Ok(Self { frames, cpu_ms })
+    }
+}
+
+pub fn assimp_model(name: &str) -> Result<PathBuf> {
+    let path = Path::new("/usr/share/assimp/models").join(name);
+    match path.exists() {
+        true => Ok(path),
+        false => Err(format!(
+            "{} is missing: install Debian's assimp-testmodels",
+            path.display()
+        )
+        .into()),
     }
 }
 

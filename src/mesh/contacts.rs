@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use glam::{Affine3A, DVec2, DVec3, IVec3};
+use glam::{Affine3A, DVec2, DVec3, IVec3, Vec3};
 use rustc_hash::FxHashMap;
 
 use super::{Bounds, CsgTree, Mesh};
@@ -94,6 +94,8 @@ struct Reach {
     space: Bounds,
     /// Without them, it has faces in too many directions to list.
     normals: Option<Vec<DVec3>>,
+    /// If it is a finely faceted ball, these are its middle and its radius.
+    ball: Option<(Vec3, f32)>,
 }
 
 impl Reach {
@@ -116,6 +118,20 @@ impl Reach {
         Self {
             space,
             normals: (mesh.indices.len() <= 3 * FEW_TRIANGLES).then(listed),
+            ball: ball_of(mesh, model),
+        }
+    }
+
+    /// A ball only grazes a flat face, or another ball that has not nearly the same middle.
+    /// `is_alike` tells whether both are added or both subtracted, and so leave no shell between them.
+    fn only_grazes(&self, other: &Self, is_alike: bool) -> bool {
+        match (self.ball, other.ball) {
+            (Some((own, radius)), Some((theirs, _))) => {
+                own.distance(theirs) > radius * if is_alike { 0.01 } else { 0.25 }
+            }
+            (Some(_), None) => other.normals.is_some(),
+            (None, Some(_)) => self.normals.is_some(),
+            (None, None) => false,
         }
     }
 
@@ -248,7 +264,9 @@ impl Contacts {
             let outward = model.matrix3.determinant().signum() * if is_added { 1.0 } else { -1.0 };
             let place = |vertex: &super::Vertex| model.transform_point3(vertex.position.as_dvec3());
             let is_near = |&(other, reach): &(usize, &Reach)| {
-                other != leaf && !reach.space.intersection(reaches[leaf].space).is_empty()
+                other != leaf
+                    && !reach.space.intersection(reaches[leaf].space).is_empty()
+                    && !reach.only_grazes(&reaches[leaf], self.leaves[other].is_added == is_added)
             };
             let neighbours = Vec::from_iter(
                 reaches
@@ -257,6 +275,9 @@ impl Contacts {
                     .filter(is_near)
                     .map(|(_, reach)| reach),
             );
+            if neighbours.is_empty() {
+                continue;
+            }
             let positions: Vec<_> = mesh.vertices.iter().map(place).collect();
             for (first_index, corners) in (0..).step_by(3).zip(mesh.indices.as_chunks::<3>().0) {
                 let own = corners.map(|index| mesh.vertices[index as usize].position);
@@ -268,7 +289,7 @@ impl Contacts {
                 {
                     // A face along the axes of its file is rounded as a whole, and so is one that is flush with it.
                     let facing = (own[1] - own[0]).cross(own[2] - own[0]);
-                    let is_slanted = facing.cmpne(glam::Vec3::ZERO).bitmask().count_ones() > 1;
+                    let is_slanted = facing.cmpne(Vec3::ZERO).bitmask().count_ones() > 1;
                     let blur = if is_slanted { 2.0 * decimals } else { 0.0 };
                     let axis = normal * normal.dot(ODD).signum();
                     let direction = (axis * 32.0 + ODD).floor().as_ivec3();
@@ -418,6 +439,19 @@ impl Contacts {
         }
         nudges
     }
+}
+
+/// The middle and the radius of a mesh that is a ball, with no face more than 3% of its radius inside that.
+fn ball_of(mesh: &Mesh, model: &Affine3A) -> Option<(Vec3, f32)> {
+    let gauge = (mesh.indices.len() > 3 * FEW_TRIANGLES).then(|| mesh.gauge())??;
+    let from_unit = *model * gauge.to_unit.inverse();
+    let lengths = Vec3::from([0, 1, 2].map(|axis| from_unit.matrix3.col(axis).length()));
+    let [inner, outer] = [
+        gauge.radii[0] * lengths.min_element(),
+        gauge.radii[1] * lengths.max_element(),
+    ];
+    let is_square = from_unit.matrix3.determinant().abs() > 0.99 * lengths.element_product();
+    (is_square && inner > 0.97 * outer).then_some((from_unit.translation.into(), outer))
 }
 
 /// The last decimal place that a mesh's file gave, as a share of the mesh's radius. It is 0 if the

@@ -1,45 +1,36 @@
 //! Triangles that would close the holes of an open mesh, such as the underside of a scan.
-//!
-//! They are never drawn. A ray that enters the closed shape does so through the mesh itself, unless
-//! one of these faces it. So from most places a solid with holes can be treated as a solid.
+//! They are never drawn.
 
 use glam::{DVec3, Vec3};
 use rustc_hash::FxHashMap;
 
-/// One triangle of a fan from the middle of a hole.
-#[derive(Clone, Copy, Debug)]
-pub struct Lid {
-    pub corners: [Vec3; 3],
-    /// The mesh's triangle that it joins.
-    pub neighbor: u32,
+/// A fan from the middle of each hole. `rim` has each open edge, in the direction of its triangle.
+pub fn over(rim: &[[u32; 2]], positions: &[Vec3]) -> Vec<Vec<[Vec3; 3]>> {
+    let fan = |hole: Vec<u32>| {
+        let corners = Vec::from_iter(hole.iter().map(|&corner| positions[corner as usize]));
+        let sum: DVec3 = corners.iter().map(|corner| corner.as_dvec3()).sum();
+        let middle = (sum / hole.len() as f64).as_vec3();
+        let sides = corners.iter().zip(corners.iter().cycle().skip(1));
+        sides.map(|(&from, &to)| [middle, to, from]).collect()
+    };
+    loops(rim).into_iter().map(fan).collect()
 }
 
-/// `rim` has each open edge, in the direction of the one triangle that has it, with that triangle.
-pub fn over(rim: &[([u32; 2], u32)], positions: &[Vec3]) -> Vec<Lid> {
-    let mut leaving: FxHashMap<u32, Vec<usize>> = FxHashMap::default();
-    for (index, &([from, _], _)) in rim.iter().enumerate() {
-        leaving.entry(from).or_default().push(index);
-    }
-    let place = |index: u32| positions[index as usize];
-    let mut lids = Vec::with_capacity(rim.len());
-    for &([start, _], _) in rim {
-        // As many edges leave a corner as reach it, so a walk can only end where it began.
-        let mut corner = start;
-        let hole: Vec<_> = std::iter::from_fn(|| {
-            let edge = rim[leaving.get_mut(&corner)?.pop()?];
-            corner = edge.0[1];
-            Some(edge)
-        })
+/// Strings edges into closed loops of corners. As many edges must leave each corner as reach it.
+pub fn loops(edges: &[[u32; 2]]) -> Vec<Vec<u32>> {
+    // The edges that leave one corner form a linked list.
+    let mut first = FxHashMap::with_capacity_and_hasher(edges.len(), Default::default());
+    let next: Vec<_> = (edges.iter().enumerate())
+        .map(|(index, &[from, _])| first.insert(from, Some(index)).flatten())
         .collect();
-        let sum: DVec3 = hole
-            .iter()
-            .map(|&([from, _], _)| place(from).as_dvec3())
-            .sum();
-        let middle = (sum / hole.len() as f64).as_vec3();
-        lids.extend(hole.into_iter().map(|([from, to], neighbor)| Lid {
-            corners: [middle, place(to), place(from)],
-            neighbor,
-        }));
-    }
-    lids
+    let walk = |&[mut corner, _]: &[u32; 2]| {
+        Vec::from_iter(std::iter::from_fn(|| {
+            let unused = first.get_mut(&corner)?;
+            let edge = (*unused)?;
+            *unused = next[edge];
+            Some(std::mem::replace(&mut corner, edges[edge][1]))
+        }))
+    };
+    let walks = edges.iter().map(walk);
+    walks.filter(|corners| !corners.is_empty()).collect()
 }

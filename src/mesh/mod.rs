@@ -12,6 +12,7 @@ mod cutout;
 mod facets;
 mod fill;
 mod folds;
+mod gauge;
 mod lids;
 mod material;
 mod memo;
@@ -22,6 +23,7 @@ mod tangents;
 mod terminator;
 mod texture;
 mod topology;
+mod winding;
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -39,6 +41,7 @@ pub use curves::{Curves, Segment};
 pub use cut::{Cut, CutMode, Cutter, clip_polygon};
 pub use cutout::{Cutout, Keep, Purpose, Trims};
 pub use fill::{FillRule, PlanarUv};
+pub use gauge::Gauge;
 pub use material::{AlphaMode, MetallicRoughness, PartMaterial, Sampling, TextureMap, Wrap};
 pub use memo::{Boundary, Memo, Recipe, ShapeCache};
 pub use model::Model;
@@ -46,7 +49,8 @@ pub use primitives::Primitive;
 pub use projection::Projection;
 pub use tangents::corner_tangents;
 pub use texture::Texture;
-pub use topology::{Sides, Topology};
+pub use topology::{Sides, Silhouette, Topology};
+pub use winding::{may_wind_more_than, winding_triangles};
 
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -99,6 +103,7 @@ pub struct Mesh {
     pose: Option<animation::Pose>,
     topology: OnceLock<Topology>,
     facets: OnceLock<Vec<Vec4>>,
+    gauge: OnceLock<Option<Gauge>>,
     coarse_facets: OnceLock<Vec<terminator::CoarseFacet>>,
     assembly: OnceLock<cut::Assembly>,
 }
@@ -134,6 +139,7 @@ impl Mesh {
             given_tangents: Vec::new(),
             pose: None,
             topology: OnceLock::new(),
+            gauge: OnceLock::new(),
             facets: OnceLock::new(),
             coarse_facets: OnceLock::new(),
             assembly: OnceLock::new(),
@@ -213,6 +219,11 @@ impl Mesh {
     /// The outward planes of a convex mesh with few of them, and otherwise none.
     pub fn facets(&self) -> &[Vec4] {
         self.facets.get_or_init(|| facets::of(self))
+    }
+
+    /// `None` unless it is convex.
+    pub fn gauge(&self) -> Option<&Gauge> {
+        self.gauge.get_or_init(|| Gauge::of(self)).as_ref()
     }
 
     /// The plane `(normal, offset)` of a flat mesh, facing as most of its area does.

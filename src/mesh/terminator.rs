@@ -14,11 +14,14 @@ const TILT: std::ops::Range<f32> = 0.095..0.75;
 pub struct CoarseFacet {
     corners: [u32; 3],
     normal: Vec3,
+    /// This is its number in the topology, unless that has welded more than equal positions.
+    triangle: Option<u32>,
 }
 
 impl Mesh {
     /// The indices of those triangles, for a light at a point (w = 1) or in a direction (w = 0).
-    pub fn past_the_terminator(&self, light: Vec4) -> Vec<u32> {
+    /// One that has a weight in the light's silhouette lies behind itself too, and is listed twice.
+    pub fn past_the_terminator(&self, light: Vec4, weights: &[i8]) -> Vec<u32> {
         let toward =
             |corner: u32| light.truncate() - self.vertices[corner as usize].position * light.w;
         let is_shaded_lit =
@@ -27,18 +30,24 @@ impl Mesh {
             .coarse_facets
             .get_or_init(|| coarse_facets(self))
             .iter();
+        let has_backs = std::cell::LazyCell::new(|| weights.contains(&-1));
         facets
             .filter(|facet| {
                 facet.normal.dot(toward(facet.corners[0])) < 0.0
                     && facet.corners.iter().any(is_shaded_lit)
             })
-            .flat_map(|facet| facet.corners)
+            .flat_map(|facet| {
+                let casts = facet
+                    .triangle
+                    .map_or_else(|| *has_backs, |triangle| weights[triangle as usize] != 0);
+                std::iter::repeat_n(facet.corners, 1 + usize::from(casts)).flatten()
+            })
             .collect()
     }
 }
 
 fn coarse_facets(mesh: &Mesh) -> Vec<CoarseFacet> {
-    let coarse = |&[a, b, c]: &[u32; 3]| {
+    let coarse = |(triangle, &[a, b, c]): (Option<u32>, &[u32; 3])| {
         let [first, second, third] = [a, b, c].map(|corner| &mesh.vertices[corner as usize]);
         let sides = [second, third].map(|corner| (corner.position - first.position).as_dvec3());
         let normal = sides[0].cross(sides[1]).try_normalize()?.as_vec3();
@@ -53,6 +62,7 @@ fn coarse_facets(mesh: &Mesh) -> Vec<CoarseFacet> {
             .then_some(CoarseFacet {
                 corners,
                 normal: normal * sign,
+                triangle,
             })
     };
     let triangles = if mesh.smooth {
@@ -60,5 +70,13 @@ fn coarse_facets(mesh: &Mesh) -> Vec<CoarseFacet> {
     } else {
         &[]
     };
-    triangles.iter().filter_map(coarse).collect()
+    // The topology leaves out the triangles that have two corners at one place.
+    let has_three_corners = |corners: &&[u32; 3]| {
+        let [a, b, c] = corners.map(|corner| mesh.vertices[corner as usize].position);
+        a != b && b != c && c != a
+    };
+    let kept = triangles.iter().filter(has_three_corners);
+    let numbers_agree = kept.clone().count() == mesh.topology().triangles.len();
+    let numbers = (0..).map(|number| numbers_agree.then_some(number));
+    numbers.zip(kept).filter_map(coarse).collect()
 }

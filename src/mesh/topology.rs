@@ -5,6 +5,7 @@
 //! that run the other way (Kim, Kim and Turk, 2008). Edges of multiplicity zero are interior.
 
 mod shared;
+mod shells;
 
 use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
@@ -15,8 +16,9 @@ use rustc_hash::FxHashMap;
 pub(super) use shared::SharedEdges;
 
 use super::folds::has_inverted_fold;
-use super::lids::{self, Lid};
+
 use super::{Bounds, Mesh};
+use shells::Shells;
 
 #[derive(Debug)]
 pub struct Topology {
@@ -28,8 +30,9 @@ pub struct Topology {
     pub closed: bool,
     /// Whether it is closed, each connected piece encloses a positive volume, and no fold is inside out.
     pub solid: bool,
-    /// What would make a solid of it, if that is all it lacks.
-    lids: Vec<Lid>,
+    shells: OnceLock<Shells>,
+
+    bounds: Bounds,
     pub(super) plane: Option<Vec4>,
     convex: OnceLock<bool>,
     pub(super) overlaps_itself: OnceLock<bool>,
@@ -60,6 +63,40 @@ struct EdgeUse {
     forward: bool,
 }
 
+impl EdgeUse {
+    fn sign(&self) -> i32 {
+        if self.forward { 1 } else { -1 }
+    }
+}
+
+/// Triangles in connected sets.
+struct Pieces(Vec<u32>);
+
+impl Pieces {
+    fn joined_by(triangles: usize, pairs: &[[u32; 2]]) -> Self {
+        let mut pieces = Self((0..triangles as u32).collect());
+        pairs
+            .iter()
+            .for_each(|&[first, second]| pieces.join(first, second));
+        pieces
+    }
+
+    fn join(&mut self, first: u32, second: u32) {
+        let (first, second) = (self.first_of(first), self.first_of(second));
+        self.0[first.max(second)] = first.min(second) as u32;
+    }
+
+    /// The lowest number in a triangle's set.
+    fn first_of(&mut self, mut triangle: u32) -> usize {
+        let parents = &mut self.0;
+        while parents[triangle as usize] != triangle {
+            parents[triangle as usize] = parents[parents[triangle as usize] as usize];
+            triangle = parents[triangle as usize];
+        }
+        triangle as usize
+    }
+}
+
 /// Which triangles count: those that face the viewpoint, those that face away, or all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sides {
@@ -71,8 +108,8 @@ pub enum Sides {
 /// A mesh as seen from one point.
 #[derive(Debug, Default)]
 pub struct Silhouette {
-    /// For each triangle, whether the point is in front of it.
-    pub facing: Vec<bool>,
+    /// A triangle has 1 if it counts as it is, -1 if it counts turned round, and otherwise 0.
+    pub weights: Vec<i8>,
     /// Each runs counter-clockwise round what it bounds, seen from the point, and has a multiplicity.
     pub edges: Vec<([u32; 2], u32)>,
 }
@@ -80,23 +117,18 @@ pub struct Silhouette {
 impl Topology {
     pub(super) fn new(mesh: &Mesh) -> Self {
         let (vertices, triangles) = weld(mesh, |_| ());
-        Self::of_welded(
-            shared::gather(&mesh.vertices, &vertices),
-            triangles,
-            mesh.bounds,
-        )
+        let positions = shared::gather(&mesh.vertices, &vertices);
+        Self::of_welded(positions, triangles, mesh.bounds)
     }
 
     fn of_welded(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>, bounds: Bounds) -> Self {
         let mut topology = Self::of_cut(positions, triangles, bounds, false);
-        if topology.closed {
-            topology.solid = topology.encloses_with(&[], bounds);
-        } else if let Some(rim) = topology.rim_of_holes() {
-            let lids = lids::over(&rim, &topology.positions);
-            if topology.encloses_with(&lids, bounds) {
-                topology.lids = lids;
-            }
-        }
+        let corners = topology
+            .triangles
+            .iter()
+            .map(|&triangle| topology.corners(triangle));
+        topology.solid =
+            topology.closed && topology.faces_outward() && !has_inverted_fold(corners, bounds);
         topology
     }
 
@@ -113,7 +145,9 @@ impl Topology {
             triangles,
             closed: false,
             solid: false,
-            lids: Vec::new(),
+            shells: OnceLock::new(),
+
+            bounds,
             convex: OnceLock::new(),
             overlaps_itself: OnceLock::new(),
             planes: OnceLock::new(),
@@ -132,25 +166,23 @@ impl Topology {
         topology
     }
 
-    /// Whether every ray from a viewpoint outside it meets a front face before any back face.
-    pub fn looks_solid_from(&self, viewpoint: Vec4) -> bool {
-        let faces_away = |lid: &Lid| {
-            let [a, b, c] = lid.corners.map(|corner| corner.as_dvec3());
-            let toward = viewpoint.truncate().as_dvec3() - a * f64::from(viewpoint.w);
-            (b - a).cross(c - a).dot(toward) <= 0.0
-        };
-        self.solid || (!self.lids.is_empty() && self.lids.iter().all(faces_away))
-    }
-
     /// The silhouette of some `sides` from a point (w = 1), or from infinitely far in a direction (w = 0).
     pub fn silhouette(&self, viewpoint: Vec4, sides: Sides) -> Silhouette {
-        let facing = self.facing(viewpoint);
-        // What a triangle adds to the edges that it runs along: it is turned round if it faces away.
-        let weight = |triangle: u32| match (sides, facing[triangle as usize]) {
-            (Sides::Both | Sides::Front, true) => 1,
-            (Sides::Both | Sides::Back, false) => -1,
-            _ => 0,
-        };
+        let (front, back) = (
+            i8::from(sides != Sides::Back),
+            -i8::from(sides != Sides::Front),
+        );
+        let facing = self.facing(viewpoint).into_iter();
+        self.border_of(
+            facing
+                .map(|faces| if faces { front } else { back })
+                .collect(),
+        )
+    }
+
+    /// The edges that bound the triangles with these weights.
+    pub fn border_of(&self, weights: Vec<i8>) -> Silhouette {
+        let weight = |triangle: u32| i32::from(weights[triangle as usize]);
         let mut edges = Vec::new();
         let mut add = |[from, to]: [u32; 2], sum: i32| {
             if sum != 0 {
@@ -161,7 +193,7 @@ impl Topology {
             }
         };
         for (index, &[first, second]) in self.edges.shared_faces.iter().enumerate() {
-            if facing[first as usize] != facing[second as usize] {
+            if weight(first) != weight(second) {
                 add(
                     self.edges.shared_ends[index],
                     weight(first) - weight(second),
@@ -169,10 +201,14 @@ impl Topology {
             }
         }
         for uses in self.edges.irregular.chunk_by(|a, b| a.ends == b.ends) {
-            let signed = |edge: &EdgeUse| weight(edge.triangle) * if edge.forward { 1 } else { -1 };
-            add(uses[0].ends, uses.iter().map(signed).sum());
+            add(
+                uses[0].ends,
+                uses.iter()
+                    .map(|edge| weight(edge.triangle) * edge.sign())
+                    .sum(),
+            );
         }
-        Silhouette { facing, edges }
+        Silhouette { weights, edges }
     }
 
     /// For each triangle, whether the viewpoint is in front of it.
@@ -270,65 +306,20 @@ impl Topology {
         edges
     }
 
-    /// The open edges, if they are its only flaw and are few enough to be holes.
-    fn rim_of_holes(&self) -> Option<Vec<([u32; 2], u32)>> {
-        let are_holes = self.plane.is_none()
-            && self.edges.irregular.len() <= self.triangles.len() / 4
-            && self
-                .edges
-                .irregular
-                .windows(2)
-                .all(|pair| pair[0].ends != pair[1].ends);
-        let directed = |&EdgeUse {
-                            ends: [low, high],
-                            triangle,
-                            forward,
-                        }: &EdgeUse| {
-            (if forward { [low, high] } else { [high, low] }, triangle)
-        };
-        are_holes.then(|| self.edges.irregular.iter().map(directed).collect())
-    }
-
-    /// Whether it is a solid, given that these close it.
-    fn encloses_with(&self, lids: &[Lid], bounds: Bounds) -> bool {
-        let own = self
-            .triangles
-            .iter()
-            .map(|&triangle| self.corners(triangle));
-        self.faces_outward(lids)
-            && !has_inverted_fold(own.chain(lids.iter().map(|lid| lid.corners)), bounds)
-    }
-
-    fn faces_outward(&self, lids: &[Lid]) -> bool {
-        fn root(parents: &mut [u32], mut index: u32) -> usize {
-            while parents[index as usize] != index {
-                parents[index as usize] = parents[parents[index as usize] as usize];
-                index = parents[index as usize];
-            }
-            index as usize
-        }
+    fn faces_outward(&self) -> bool {
         // Pieces are joined across regular edges only, so an inside-out piece that merely touches
         // a larger one is still found.
-        let mut parents: Vec<u32> = (0..self.triangles.len() as u32).collect();
-        for &[first, second] in &self.edges.shared_faces {
-            let (first, second) = (root(&mut parents, first), root(&mut parents, second));
-            parents[first.max(second)] = first.min(second) as u32;
-        }
-        let mut volumes = vec![0.0f64; parents.len()];
-        let own = (0u32..).zip(
-            self.triangles
-                .iter()
-                .map(|&triangle| self.corners(triangle)),
-        );
-        for (index, corners) in own.chain(lids.iter().map(|lid| (lid.neighbor, lid.corners))) {
-            let piece = root(&mut parents, index);
+        let mut pieces = Pieces::joined_by(self.triangles.len(), &self.edges.shared_faces);
+        let mut volumes = vec![None; self.triangles.len()];
+        for (index, &triangle) in (0u32..).zip(&self.triangles) {
+            let piece = pieces.first_of(index);
             let origin = self.positions[self.triangles[piece][0] as usize];
-            let [a, b, c] = corners.map(|corner| (corner - origin).as_dvec3());
-            volumes[piece] += a.dot(b.cross(c));
+            let [a, b, c] = self
+                .corners(triangle)
+                .map(|corner| (corner - origin).as_dvec3());
+            *volumes[piece].get_or_insert(0.0) += a.dot(b.cross(c));
         }
-        (0u32..)
-            .zip(&parents)
-            .all(|(index, &parent)| index != parent || volumes[index as usize] > 0.0)
+        volumes.into_iter().flatten().all(|volume| volume > 0.0)
     }
 }
 

@@ -43,6 +43,8 @@ pub struct Plan {
     pub(crate) steps: Vec<Step>,
     /// These are the indices of the frame's shadow volumes and picked triangles.
     pub(crate) indices: Vec<u32>,
+    /// Each is a position in a caster's space, and in w how far it has gone toward the volume's far end.
+    pub(crate) volume_vertices: Vec<Vec4>,
     /// These are the corners of geometry that belongs to no mesh.
     pub(crate) points: Vec<Vec4>,
     pub(crate) warnings: Vec<Diagnostic>,
@@ -63,6 +65,7 @@ impl Plan {
             scopes: Vec::new(),
             steps: Vec::new(),
             indices: Vec::new(),
+            volume_vertices: Vec::new(),
             points: Vec::new(),
             warnings: Vec::new(),
         }

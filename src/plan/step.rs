@@ -184,8 +184,8 @@ pub enum Geometry {
         mesh: Arc<Mesh>,
         indices: Range<u32>,
     },
-    /// Some of the plan's indices. Index `2i` is the mesh's welded position `i`, and `2i + 1` is that
-    /// position taken to the world and then through `far_end`.
+    /// Some of the plan's indices, which name its volume vertices. `far_end` takes a point of the
+    /// mesh, in the world, to the far end of its ray.
     Volume {
         mesh: Arc<Mesh>,
         indices: Range<u32>,

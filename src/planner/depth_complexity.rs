@@ -1,7 +1,5 @@
 //! How many layers of a mesh lie over each other in a view.
 
-use std::ops::Range;
-
 use glam::{Vec2, Vec3};
 
 use super::frustum::Frustum;
@@ -13,7 +11,7 @@ use crate::plan::Rect;
 pub fn depth_complexity(
     frustum: &Frustum,
     instance: &MeshInstance,
-    indices: Range<u32>,
+    triangles: &[[u32; 3]],
     sides: Sides,
     rect: Rect,
 ) -> u32 {
@@ -21,14 +19,14 @@ pub fn depth_complexity(
         return if sides == Sides::Both { 2 } else { 1 };
     }
     // One more is for the slivers that the GPU's rounding or its sample positions may add.
-    deepest_winding(&borders(frustum, instance, indices, sides), rect) + 1
+    deepest_winding(&borders(frustum, instance, triangles, sides), rect) + 1
 }
 
 /// Edges on the screen that wind round each pixel once for every layer over it.
 fn borders(
     frustum: &Frustum,
     instance: &MeshInstance,
-    indices: Range<u32>,
+    triangles: &[[u32; 3]],
     sides: Sides,
 ) -> Vec<[Vec2; 2]> {
     let (mesh, eye, near_plane) = (
@@ -38,7 +36,8 @@ fn borders(
     );
     let place = |position| instance.model.transform_point3(position);
     let to_pixel = |point: Vec3| frustum.to_pixel(point.extend(1.0));
-    if indices.len() == mesh.indices.len() && plane_span(near_plane, instance.bounds)[0] > 0.0 {
+    if 3 * triangles.len() == mesh.indices.len() && plane_span(near_plane, instance.bounds)[0] > 0.0
+    {
         let topology = mesh.topology();
         let on_screen =
             |ends: [u32; 2]| ends.map(|end| to_pixel(place(topology.positions[end as usize])));
@@ -47,9 +46,9 @@ fn borders(
             .flat_map(|(ends, count)| std::iter::repeat_n(on_screen(ends), count as usize))
             .collect();
     }
-    // The near plane or the ends of the range open new borders, so each triangle is taken by itself.
+    // The near plane or the triangles that are left out open new borders, so each triangle is taken by itself.
     let mut edges = Vec::new();
-    for corners in mesh.triangles_in(indices) {
+    for corners in triangles {
         let [a, b, c] = corners.map(|index| mesh.vertices[index as usize].position);
         let faces_eye = (b - a)
             .as_dvec3()

@@ -1,6 +1,6 @@
 //! Collects the steps of one view, and commits them to the plan confined to that view's pixels.
 
-use glam::{Affine3A, Vec4};
+use glam::{Affine3A, Mat4, Vec3, Vec4};
 
 use super::bits::{self, INSIDE_BITS, OUTSIDE};
 use super::frustum::{Frustum, ViewMask};
@@ -48,8 +48,26 @@ pub enum DepthRole {
     Ordered,
     /// It shows the same when drawn against the finished depth, and leaves the stencil as it was.
     Repeatable,
+    /// It only helps to build depth, and need not run again once that is finished.
+    DepthOnly,
     /// It has no part in building depth, and works against the finished depth.
     ColorOnly,
+}
+
+impl DepthRole {
+    /// The role of a material's pass with this state.
+    pub fn of(state: &RenderState) -> Self {
+        if !state.stencil.is_off() || state.ztest != Compare::LEqual || state.alpha_to_coverage {
+            Self::Ordered
+        } else if state.is_opaque() {
+            Self::Repeatable
+        } else if !state.zwrite {
+            // It sees nearer surfaces early, but their colour would have covered its own.
+            Self::ColorOnly
+        } else {
+            Self::Ordered
+        }
+    }
 }
 
 impl PendingStep {
@@ -100,6 +118,7 @@ pub struct Encoder<'a> {
     pub first_free_mask_layer: u32,
     /// These are the view that clips and the one that does not, once they are in the plan.
     counting_views: [Option<ViewId>; 2],
+    pixel_view: Option<ViewId>,
 }
 
 impl<'a> Encoder<'a> {
@@ -136,6 +155,7 @@ impl<'a> Encoder<'a> {
             stencil_is_free: false,
             first_free_mask_layer: 0,
             counting_views: [None; 2],
+            pixel_view: None,
         }
     }
 
@@ -212,6 +232,21 @@ impl<'a> Encoder<'a> {
             clip_planes,
             ..self.frustum.view
         })
+    }
+
+    /// A view in which x and y count pixels.
+    pub fn pixel_view(&mut self) -> ViewId {
+        let scale = 2.0 / self.frustum.size.as_vec2();
+        let view = View {
+            world_to_view: Mat4::IDENTITY,
+            projection: Mat4::from_translation(Vec3::new(-1.0, 1.0, 0.0))
+                * Mat4::from_scale(Vec3::new(scale.x, -scale.y, 1.0)),
+            clip_planes: [View::NO_CLIP; 2],
+            ..self.frustum.view
+        };
+        *self
+            .pixel_view
+            .get_or_insert_with(|| self.plan.add_view(view))
     }
 
     /// The view for counting faces with depth clamped. It clips at the near plane, and not at a mirror's.
@@ -385,8 +420,14 @@ impl<'a> Encoder<'a> {
     /// Fails if the plan has no room for so many more steps.
     pub fn check_room(&self, more: usize) -> Result<()> {
         if self.plan.steps.len() + self.steps.len() + more > MOST_STEPS {
+            let (objects, lights) = (self.world.objects().count(), &self.world.lights);
+            let casting = lights
+                .iter()
+                .filter(|light| !light.samples.is_empty())
+                .count();
+            let samples: usize = lights.iter().map(|light| light.samples.len()).sum();
             let cause = format!(
-                "a frame needs more than {MOST_STEPS} steps: use fewer objects, lights, shadow samples or views"
+                "a frame needs more than {MOST_STEPS} steps for its {objects} objects and the {casting} lights that cast shadows from {samples} points: use fewer objects, lights, shadow samples or views"
             );
             return Err(self.fault(cause).into());
         }

@@ -223,6 +223,14 @@ impl Frustum {
             * self.size.as_vec2()
     }
 
+    /// Takes the world to homogeneous coordinates in which x and y count pixels, and z is the clip-space depth.
+    pub fn world_to_pixels(&self) -> Mat4 {
+        let half = self.size.as_vec2() / 2.0;
+        Mat4::from_translation(half.extend(0.0))
+            * Mat4::from_scale(Vec3::new(half.x, -half.y, 1.0))
+            * self.world_to_clip
+    }
+
     /// The clip-space depth, from 0 to 1, of this distance in front of the camera.
     pub fn depth_at(&self, distance: f32) -> f32 {
         self.view

@@ -1,5 +1,7 @@
 //! A mesh's edges as lines of even width on the screen.
 
+use std::ops::Range;
+
 use glam::{Affine3A, Vec3, Vec4};
 
 use super::encoder::Encoder;
@@ -20,7 +22,8 @@ pub fn along(
     color: Vec4,
     state: RenderState,
 ) -> Option<Draw> {
-    let geometry = geometry(encoder, instance, edges, radius, PULL)?;
+    let points = ends(encoder, instance, edges, radius, PULL)?;
+    let geometry = Geometry::Strokes { points, radius };
     Some(Draw::new(
         encoder.view,
         Affine3A::IDENTITY,
@@ -30,14 +33,14 @@ pub fn along(
     ))
 }
 
-/// The strokes of [`along`], pulled `pull` radii toward the camera.
-pub fn geometry(
+/// The plan's points for the strokes of [`along`], pulled `pull` radii toward the camera.
+pub fn ends(
     encoder: &mut Encoder<'_>,
     instance: &MeshInstance,
     edges: impl Iterator<Item = [u32; 2]>,
     radius: f32,
     pull: f32,
-) -> Option<Geometry> {
+) -> Option<Range<u32>> {
     let (frustum, points) = (encoder.frustum, &mut encoder.plan.points);
     let (positions, planes) = (
         &instance.mesh.topology().positions,
@@ -56,11 +59,7 @@ pub fn geometry(
             points.push(frustum.to_pixel(end.extend(1.0)).extend(depth).extend(0.0));
         }
     }
-    let geometry = Geometry::Strokes {
-        points: start as u32..points.len() as u32,
-        radius,
-    };
-    (points.len() > start).then_some(geometry)
+    (points.len() > start).then_some(start as u32..points.len() as u32)
 }
 
 /// As [`along`], for lines in the world whose strokes are not tested for depth.

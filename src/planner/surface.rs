@@ -107,17 +107,7 @@ impl<'a> SurfacePass<'a> {
     }
 
     pub fn role(&self) -> DepthRole {
-        let state = &self.state;
-        if !state.stencil.is_off() || state.ztest != Compare::LEqual || state.alpha_to_coverage {
-            DepthRole::Ordered
-        } else if state.is_opaque() {
-            DepthRole::Repeatable
-        } else if !state.zwrite {
-            // It sees nearer surfaces early, but their colour would have covered its own.
-            DepthRole::ColorOnly
-        } else {
-            DepthRole::Ordered
-        }
+        DepthRole::of(&self.state)
     }
 
     /// `purpose` says what an effect does for the pass, and may be empty.

@@ -6,6 +6,7 @@ use std::collections::BinaryHeap;
 use glam::{Mat4, Vec4};
 
 use super::frustum::{Frustum, clip_hull};
+use super::occlusion;
 use super::posed::PosedObject;
 use super::world::World;
 use crate::error::Diagnostic;
@@ -34,6 +35,11 @@ impl ViewTree {
             .filter(|object| object.object.opening.is_some() && object.boundary().is_some())
             .filter_map(|posed| Some((posed, posed.object.opening?, posed.plane()?)))
             .collect();
+        let occluders = if openings.is_empty() {
+            Vec::new()
+        } else {
+            occlusion::occluders(world)
+        };
         let mut nodes = vec![ViewNode {
             object: usize::MAX,
             frustum,
@@ -43,7 +49,7 @@ impl ViewTree {
         let mut waiting = BinaryHeap::new();
         let look = |frustum: &Frustum, which: usize| {
             let (posed, opening, plane) = openings[which];
-            look_through(world, frustum, posed, opening, plane)
+            look_through(world, frustum, posed, opening, plane, &occluders)
         };
         loop {
             let parent = nodes.len() - 1;
@@ -92,13 +98,14 @@ pub fn nearest_opening(frustum: &Frustum) -> f32 {
     }
 }
 
-/// `None` if the opening is off screen, faces away, or has had its bounces.
+/// `None` if the opening is off screen, hidden, faces away, or has had its bounces.
 fn look_through(
     world: &World<'_>,
     frustum: &Frustum,
     posed: &PosedObject<'_>,
     opening: Opening,
     plane: Vec4,
+    occluders: &[&PosedObject<'_>],
 ) -> Option<Frustum> {
     if frustum.level >= opening.bounces
         || opening.reflectivity == 0.0
@@ -124,6 +131,17 @@ fn look_through(
     }
     let scissor = frustum.rect_beyond(&hull, nearest_opening(frustum), 1.0)?;
 
+    let nearest = hull
+        .iter()
+        .map(|&corner| frustum.forward.dot(corner))
+        .fold(f32::INFINITY, f32::min);
+    // An opening's depth is biased a little toward the camera.
+    if nearest > frustum.view.near
+        && occlusion::is_hidden(occluders, frustum, scissor, 0.99 * nearest)
+    {
+        return None;
+    }
+
     let to_beyond = match opening.kind {
         OpeningKind::Mirror => reflection(plane),
         OpeningKind::Portal { partner } => {
@@ -135,12 +153,13 @@ fn look_through(
     let center = to_beyond.transform_point3(posed.bounds.center());
     clip_plane.w -= 1e-5 * (center.length() + posed.bounds.radius());
     // Nothing is seen nearer than the opening, and a farther near plane keeps deep views' depth precise.
-    let near = hull
-        .iter()
-        .map(|&corner| frustum.forward.dot(corner))
-        .fold(f32::INFINITY, f32::min)
-        * 0.5;
-    Some(frustum.through(world, to_beyond.inverse(), clip_plane, near, scissor))
+    Some(frustum.through(
+        world,
+        to_beyond.inverse(),
+        clip_plane,
+        0.5 * nearest,
+        scissor,
+    ))
 }
 
 fn reflection(plane: Vec4) -> Mat4 {

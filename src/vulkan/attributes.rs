@@ -17,8 +17,8 @@ pub const INSTANCES: u32 = 2;
 #[derive(Clone, Copy)]
 pub enum Attributes {
     None,
-    /// Bare positions, and the matrix that places them.
-    Positions,
+    /// Volume vertices, and the matrix that places them.
+    Volume,
     /// A bit for each location read.
     Mesh {
         locations: u32,
@@ -40,17 +40,17 @@ impl Attributes {
         Vec<vk::VertexInputBindingDescription>,
         Vec<vk::VertexInputAttributeDescription>,
     ) {
-        let (stride, locations) = match self {
-            Self::None => (0, 0),
-            Self::Positions => (size_of::<Vec3>(), 1 | Self::MODEL),
-            Self::Mesh { locations } => (size_of::<Vertex>(), locations),
-        };
         let (three, four) = (
             vk::Format::R32G32B32_SFLOAT,
             vk::Format::R32G32B32A32_SFLOAT,
         );
+        let (stride, position, locations) = match self {
+            Self::None => (0, three, 0),
+            Self::Volume => (size_of::<Vec4>(), four, 1 | Self::MODEL),
+            Self::Mesh { locations } => (size_of::<Vertex>(), three, locations),
+        };
         let of_vertex = [
-            (VERTICES, offset_of!(Vertex, position), three),
+            (VERTICES, offset_of!(Vertex, position), position),
             (VERTICES, offset_of!(Vertex, normal), three),
             (VERTICES, offset_of!(Vertex, uv), vk::Format::R32G32_SFLOAT),
             (

@@ -172,19 +172,19 @@ impl Library {
                 };
             }
         }
-        let (mesh, vertices, indices) = match &draw.geometry {
-            Geometry::Mesh { mesh, .. } => (
-                mesh,
-                Stream::Vertices,
-                self.resources.stream(mesh, Stream::Indices)?,
-            ),
-            Geometry::Picked { mesh, .. } => (mesh, Stream::Vertices, Location::PlanIndices),
-            Geometry::Volume { mesh, .. } => (mesh, Stream::VolumePositions, Location::PlanIndices),
+        let (mesh, indices) = match &draw.geometry {
+            Geometry::Mesh { mesh, .. } => (mesh, self.resources.stream(mesh, Stream::Indices)?),
+            Geometry::Picked { mesh, .. } => (mesh, Location::PlanIndices),
+            Geometry::Volume { .. } => {
+                bindings.vertices = Some(Location::VolumeVertices);
+                bindings.indices = Some(Location::PlanIndices);
+                return Ok(bindings);
+            }
             Geometry::Triangles { .. } | Geometry::Screen { .. } | Geometry::Strokes { .. } => {
                 return Ok(bindings);
             }
         };
-        bindings.vertices = Some(self.resources.stream(mesh, vertices)?);
+        bindings.vertices = Some(self.resources.stream(mesh, Stream::Vertices)?);
         bindings.indices = Some(indices);
         if needs_tangents {
             bindings.tangents = Some(self.resources.stream(mesh, Stream::Tangents)?);

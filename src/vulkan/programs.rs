@@ -331,7 +331,7 @@ impl BuiltinProgram {
             VertexShader::MappedSurface => Attributes::Mesh {
                 locations: surface | Attributes::TANGENT,
             },
-            VertexShader::Volume => Attributes::Positions,
+            VertexShader::Volume => Attributes::Volume,
             VertexShader::Triangles | VertexShader::Screen | VertexShader::Stroke => {
                 Attributes::None
             }

@@ -76,8 +76,6 @@ pub enum Stream {
     Vertices,
     Indices,
     Tangents,
-    /// Each welded position twice, for the two ends of a shadow volume.
-    VolumePositions,
 }
 
 /// Where the GPU finds an array.
@@ -89,6 +87,8 @@ pub enum Location {
     Streamed(usize),
     /// It is the plan's own list of indices.
     PlanIndices,
+    /// It is the plan's list of volume vertices.
+    VolumeVertices,
 }
 
 impl Stream {
@@ -97,11 +97,6 @@ impl Stream {
             Self::Vertices => bytemuck::cast_slice(&mesh.vertices).into(),
             Self::Indices => bytemuck::cast_slice(&mesh.indices).into(),
             Self::Tangents => bytemuck::cast_slice(&mesh.tangents()).to_vec().into(),
-            Self::VolumePositions => {
-                let positions = mesh.topology().positions.iter();
-                let pairs: Vec<_> = positions.map(|&position| [position; 2]).collect();
-                bytemuck::cast_slice(&pairs).to_vec().into()
-            }
         }
     }
 }

@@ -7,7 +7,7 @@
 use glam::Vec4;
 
 use super::sides::{self, Sides};
-use super::triage::{FEWEST_TRIANGLES, MOST_TESTS, picked};
+use super::triage::{FEWEST_TRIANGLES, MOST_TRIANGLES, picked};
 use crate::plan::Geometry;
 use crate::planner::{Encoder, MeshInstance};
 use crate::scene::transform_plane;
@@ -32,7 +32,7 @@ pub fn across(encoder: &mut Encoder<'_>, front: &[Vec4], other: &MeshInstance) -
     let mesh = &other.mesh;
     let triangles: &[[u32; 3]] = mesh.indices.as_chunks().0;
     if front.is_empty()
-        || !(FEWEST_TRIANGLES..=MOST_TESTS).contains(&triangles.len())
+        || !(FEWEST_TRIANGLES..=MOST_TRIANGLES).contains(&triangles.len())
         || !mesh.topology().closed
     {
         return None;

@@ -166,13 +166,25 @@ impl Condition {
         }
     }
 
-    /// How many times it asks about an object.
-    pub fn questions(&self) -> usize {
+    /// The same, given whether the points are all inside an object or all outside it, where that is known.
+    pub fn simplified(&self, is_inside: &dyn Fn(usize) -> Option<bool>) -> Self {
         match self {
-            Self::Known(_) => 0,
-            Self::Inside(..) => 1,
-            Self::Not(opposite) => opposite.questions(),
-            Self::Any(options) => options.iter().map(Self::questions).sum(),
+            Self::Known(_) => self.clone(),
+            &Self::Inside(index, _) => is_inside(index).map_or_else(|| self.clone(), Self::Known),
+            Self::Not(opposite) => opposite.simplified(is_inside).not(),
+            Self::Any(options) => {
+                Self::any(options.iter().map(|option| option.simplified(is_inside)))
+            }
+        }
+    }
+
+    /// The objects that it asks about.
+    pub fn objects(&self) -> Vec<usize> {
+        match self {
+            Self::Known(_) => Vec::new(),
+            &Self::Inside(index, _) => vec![index],
+            Self::Not(opposite) => opposite.objects(),
+            Self::Any(options) => options.iter().flat_map(Self::objects).collect(),
         }
     }
 

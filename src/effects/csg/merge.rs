@@ -4,8 +4,8 @@ use super::condition::Condition;
 use super::{Candidate, trim};
 use crate::error::Result;
 use crate::mesh::Sides;
-use crate::plan::{Clear, Draw, Label, RenderTarget};
-use crate::planner::{Encoder, depth_complexity};
+use crate::plan::{Clear, Draw, Geometry, Label, RenderTarget};
+use crate::planner::{DepthRole, Encoder, depth_complexity};
 use crate::state::{Compare, Face, Stencil};
 
 /// Layers that lie apart on the screen, each with its number unless it is its mesh's only one.
@@ -28,55 +28,81 @@ pub fn draw_all(
             add(encoder, candidate, "untouched by the others", draw.clone());
         }
     }
-    for batch in batches(encoder, &cut)? {
-        encoder.target = RenderTarget::Scratch;
-        // An only layer overwrites all the pixels that its merge will read.
-        for (candidate, _) in batch.iter().filter(|(_, layer)| layer.is_some()) {
-            let clear = Clear {
-                color: None,
-                depth: Some(1.0),
-                stencil: Some(0),
-            };
-            encoder.clear("clear the scratch buffer", candidate.rect, clear);
-        }
-        // This goes stage by stage rather than layer by layer, for fewer changes of pipeline.
-        for &(candidate, layer) in &batch {
-            draw_layer(encoder, candidate, layer);
-        }
-        trim::layers(encoder, batch.iter().map(|&(candidate, _)| candidate))?;
-        encoder.target = RenderTarget::Picture;
-        for (candidate, _) in batch {
-            for draw in &candidate.draws {
-                add(
-                    encoder,
-                    candidate,
-                    "merge what is left",
-                    Draw {
-                        at_scratch_depth: true,
-                        ..draw.clone()
-                    },
-                );
-            }
-        }
-        encoder.check_room(0)?;
+    let (later, now): (Vec<_>, Vec<_>) = cut
+        .into_iter()
+        .partition(|candidate| candidate.is_shaded_later);
+    for batch in batches(encoder, &now)? {
+        merge(encoder, &batch, add)?;
+    }
+    let add_depth: Add<'_> = &|encoder, candidate, purpose, draw| {
+        encoder
+            .draw(
+                Label::of(&candidate.operand().name, purpose),
+                draw.without_color(),
+            )
+            .within(candidate.rect);
+    };
+    for batch in batches(encoder, &later)? {
+        encoder.with_role(DepthRole::DepthOnly, |encoder| {
+            merge(encoder, &batch, add_depth)
+        })?;
     }
     Ok(())
+}
+
+fn merge(encoder: &mut Encoder<'_>, batch: &Batch<'_>, add: Add<'_>) -> Result<()> {
+    encoder.target = RenderTarget::Scratch;
+    // An only layer overwrites all the pixels that its merge will read.
+    for (candidate, _) in batch.iter().filter(|(_, layer)| layer.is_some()) {
+        let clear = Clear {
+            color: None,
+            depth: Some(1.0),
+            stencil: Some(0),
+        };
+        encoder.clear("clear the scratch buffer", candidate.rect, clear);
+    }
+    // This goes stage by stage rather than layer by layer, for fewer changes of pipeline.
+    for &(candidate, layer) in batch {
+        draw_layer(encoder, candidate, layer);
+    }
+    trim::layers(encoder, batch.iter().map(|&(candidate, _)| candidate))?;
+    encoder.target = RenderTarget::Picture;
+    for (candidate, _) in batch {
+        for draw in &candidate.draws {
+            add(
+                encoder,
+                candidate,
+                "merge what is left",
+                Draw {
+                    at_scratch_depth: true,
+                    ..draw.clone()
+                },
+            );
+        }
+    }
+    encoder.check_room(0)
 }
 
 fn batches<'a>(encoder: &Encoder<'_>, candidates: &[&'a Candidate<'a>]) -> Result<Vec<Batch<'a>>> {
     let mut batches: Vec<Batch<'_>> = Vec::new();
     for &candidate in candidates {
         for layer in layers(encoder, candidate)? {
-            // Layers that overlap keep their order, so that the later one wins where they have one depth.
             let overlaps = |batch: &Batch<'_>| {
                 batch
                     .iter()
                     .any(|(other, _)| other.rect.intersection(candidate.rect).is_some())
             };
-            let first_free = batches
-                .iter()
-                .rposition(overlaps)
-                .map_or(0, |last| last + 1);
+            // Layers that bring their colour keep their order, so that the later one wins where they have one depth.
+            let first_free = match candidate.is_shaded_later {
+                true => batches
+                    .iter()
+                    .position(|batch| !overlaps(batch))
+                    .unwrap_or(batches.len()),
+                false => batches
+                    .iter()
+                    .rposition(overlaps)
+                    .map_or(0, |last| last + 1),
+            };
             match batches.get_mut(first_free) {
                 Some(batch) => batch.push((candidate, layer)),
                 None => batches.push(vec![(candidate, layer)]),
@@ -97,13 +123,15 @@ fn layers(encoder: &Encoder<'_>, candidate: &Candidate<'_>) -> Result<Vec<Option
     } else {
         Sides::Back
     };
-    let count = depth_complexity(
-        &encoder.frustum,
-        operand,
-        0..operand.mesh.indices.len() as u32,
-        sides,
-        candidate.rect,
-    );
+    let triangles = match &candidate.geometry {
+        Geometry::Picked { indices, .. } => {
+            encoder.plan.indices[indices.start as usize..indices.end as usize]
+                .as_chunks()
+                .0
+        }
+        _ => operand.mesh.indices.as_chunks().0,
+    };
+    let count = depth_complexity(&encoder.frustum, operand, triangles, sides, candidate.rect);
     let count = u8::try_from(count).map_err(|_| {
         let name = &operand.name;
         encoder.fault(format!("the operand \"{name}\" is {count} layers deep in this view, and the stencil counts to 255"))

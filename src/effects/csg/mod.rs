@@ -10,10 +10,11 @@
 //!    Further bits combine those as the tree does; see [`condition`].
 //! 3. Points that are not on the result's surface go back to the farthest depth.
 //! 4. The pass draws the operand's triangles into the frame, only at the depth that is left. Layers
-//!    that do not overlap on screen share one [`merge`].
+//!    that do not overlap on screen share one [`merge`]. A plain opaque pass merges only depth, and
+//!    then shades each pixel once, at equal depth.
 //!
 //! Only the triangles that another operand's surface may cut go this way. [`triage`] draws or drops the
-//! others outright, and [`band`] shortens the count.
+//! others outright, and [`band`] and [`relevant`] shorten the count.
 //!
 //! Only faces behind a point are counted, with depth clamped, so it does not matter where the camera
 //! is or what the near and far planes cut. The frame's own stencil is the pass's alone. Where
@@ -23,18 +24,27 @@ mod band;
 mod condition;
 mod flush;
 mod merge;
+mod relevant;
 mod resolution;
 mod sides;
 mod triage;
 mod trim;
 
+use std::sync::OnceLock;
+
 use glam::{Affine3A, Mat3};
+use rustc_hash::FxHashMap;
 
 use crate::error::Result;
-use crate::plan::{Draw, Geometry, Label, Rect};
-use crate::planner::{Encoder, Frustum, MeshInstance, Solid, SurfacePass, joined};
-use crate::state::{Cull, Face, RenderState, Stencil};
+use crate::mesh::Bounds;
+use crate::plan::{Draw, Geometry, Label, Program, Rect};
+use crate::planner::{
+    DepthRole, Encoder, Frustum, MeshInstance, PosedObject, Solid, SurfacePass, joined,
+};
+use crate::state::{Compare, Cull, Face, RenderState, Stencil};
+use crate::threads;
 use condition::{Condition, Points};
+use relevant::{Boxes, Extent};
 use triage::{Picked, Triage};
 
 /// One side of one operand, where it may show.
@@ -52,6 +62,10 @@ struct Candidate<'a> {
     draws: Vec<Draw>,
     /// This is all those triangles at once.
     geometry: Geometry,
+    /// For some of the other operands, only the triangles with these numbers can lie behind those.
+    behind: FxHashMap<usize, Vec<u32>>,
+    /// Whether only its depth is merged, to be shaded once all the result's depth is in.
+    is_shaded_later: bool,
 }
 
 /// Draws a pass on the surface of a solid.
@@ -81,32 +95,140 @@ pub fn draw(encoder: &mut Encoder<'_>, pass: &SurfacePass<'_>, solid: &Solid) ->
 fn draw_candidates(
     encoder: &mut Encoder<'_>,
     pass: &SurfacePass<'_>,
-    candidates: Vec<Candidate<'_>>,
+    mut candidates: Vec<Candidate<'_>>,
 ) -> Result<()> {
     let add = |encoder: &mut Encoder<'_>, candidate: &Candidate<'_>, purpose, draw| {
         let label = pass.label_of(&candidate.operand().name, purpose);
         pass.add(encoder, label, draw).within(candidate.rect);
     };
-    let mut tried = Vec::new();
-    for mut candidate in candidates {
+    for candidate in &mut candidates {
         candidate.draws = candidate.part_draws(encoder, pass, None);
-        let triage = (!candidate.draws.is_empty()).then(|| triage::sort(encoder, &candidate));
-        if let Some(Triage {
-            whole,
-            cut,
-            cut_rect,
-        }) = triage.flatten()
+    }
+    candidates.retain(|candidate| !candidate.draws.is_empty());
+    let (sorted, rivals) = (
+        sort_all(&encoder.frustum, &candidates),
+        rivals(encoder, pass.object),
+    );
+
+    let mut tried = Vec::new();
+    for (mut candidate, sorted) in candidates.into_iter().zip(sorted) {
+        let (operand, mut bounds) = (candidate.operand(), candidate.operand().bounds);
+        if let Some(Sorted {
+            triage,
+            extent,
+            behind,
+        }) = sorted
         {
+            let whole = Picked::new(encoder.plan, operand, &triage.whole);
             for draw in candidate.part_draws(encoder, pass, Some(&whole)) {
                 add(encoder, &candidate, "what nothing cuts", draw);
             }
-            let Some(rect) = cut_rect else { continue };
-            candidate.draws = candidate.part_draws(encoder, pass, Some(&cut));
-            (candidate.geometry, candidate.rect) = (cut.all(candidate.operand()), rect);
+            let Some(extent) = extent else { continue };
+            if !triage.is_unsorted {
+                let cut = Picked::new(encoder.plan, operand, &triage.cut);
+                (candidate.draws, candidate.geometry) = (
+                    candidate.part_draws(encoder, pass, Some(&cut)),
+                    cut.all(operand),
+                );
+            }
+            (
+                candidate.condition,
+                candidate.behind,
+                candidate.rect,
+                bounds,
+            ) = (triage.condition, behind, extent.tiles.rect, extent.bounds);
         }
+        let reach = bounds.grown(sides::margin(operand));
+        candidate.is_shaded_later = pass.role() == DepthRole::Repeatable
+            && candidate.condition != Condition::Known(true)
+            && candidate
+                .draws
+                .iter()
+                .all(|draw| matches!(draw.program, Program::Surface(_)))
+            && rivals
+                .iter()
+                .all(|rival| rival.intersection(reach).is_empty());
         tried.push(candidate);
     }
-    merge::draw_all(encoder, &tried, &add)
+    merge::draw_all(encoder, &tried, &add)?;
+    encoder.with_role(DepthRole::ColorOnly, |encoder| {
+        for candidate in tried.iter().filter(|candidate| candidate.is_shaded_later) {
+            for mut draw in candidate.draws.iter().cloned() {
+                (draw.state.ztest, draw.state.zwrite) = (Compare::Equal, false);
+                add(encoder, candidate, "shade what is left", draw);
+            }
+        }
+    });
+    Ok(())
+}
+
+/// The boxes of the objects near a result that may be drawn before it. A face that is cut away may
+/// lie at the very depth of one of theirs.
+fn rivals(encoder: &Encoder<'_>, result: &PosedObject<'_>) -> Vec<Bounds> {
+    let reach = result.bounds.grown(0.01 * result.bounds.radius());
+    let is_rival = |other: &&PosedObject<'_>| {
+        let is_later = || {
+            other.object.opening.is_none()
+                && encoder
+                    .queue
+                    .iter()
+                    .any(|later| later.object.index == other.index)
+        };
+        other.index != result.index
+            && !other.is_operand
+            && !other.bounds.intersection(reach).is_empty()
+            && !is_later()
+    };
+    encoder
+        .world
+        .objects()
+        .filter(is_rival)
+        .map(|other| other.bounds)
+        .collect()
+}
+
+/// What the CPU has found out about a candidate in one view.
+struct Sorted {
+    triage: Triage,
+    /// It is that of the cut triangles, unless none of them can show.
+    extent: Option<Extent>,
+    behind: FxHashMap<usize, Vec<u32>>,
+}
+
+/// The candidates are of one solid. They are sorted on all cores.
+fn sort_all(frustum: &Frustum, candidates: &[Candidate<'_>]) -> Vec<Option<Sorted>> {
+    let operands = candidates
+        .first()
+        .map_or(&[][..], |candidate| &candidate.solid.operands);
+    let boxes = Vec::from_iter(operands.iter().map(|_| OnceLock::new()));
+    let sort = |candidate: &Candidate<'_>| {
+        let (operand, triage) = (candidate.operand(), triage::sort(frustum, candidate)?);
+        let extent = (triage.condition != Condition::Known(false))
+            .then(|| Extent::of(frustum, operand, &triage.cut, candidate.rect))
+            .flatten();
+        let has_band = candidate.face() == Face::Front && !operand.mesh.facets().is_empty();
+        let behind = |other: usize| {
+            let tiles = &extent.as_ref().filter(|_| !has_band)?.tiles;
+            let boxes = boxes[other].get_or_init(|| Boxes::of(frustum, &operands[other]));
+            Some((other, boxes.as_ref()?.behind(tiles)))
+        };
+        let behind = triage
+            .condition
+            .objects()
+            .into_iter()
+            .filter_map(behind)
+            .collect();
+        Some(Sorted {
+            triage,
+            extent,
+            behind,
+        })
+    };
+    let work = candidates
+        .iter()
+        .map(|candidate| candidate.geometry.triangles())
+        .sum();
+    threads::map(candidates.len(), work, |index| sort(&candidates[index]))
 }
 
 /// The solid less a thin box round the camera's near plane, whose far face caps what that plane slices.
@@ -194,6 +316,8 @@ fn candidates<'a>(encoder: &Encoder<'_>, solid: &'a Solid, side: Face) -> Vec<Ca
             condition,
             draws: Vec::new(),
             geometry: Geometry::whole(&operand.mesh),
+            behind: FxHashMap::default(),
+            is_shaded_later: false,
         })
     };
     uses.into_iter().filter_map(candidate).collect()

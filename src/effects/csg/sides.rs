@@ -4,9 +4,6 @@ use glam::{Mat4, Vec3, Vec4};
 
 use crate::planner::{MeshInstance, plane_span};
 
-/// Nearer to a plane than this share of the mesh's size, a vertex counts as on it.
-const MARGIN: f32 = 1e-3;
-
 /// Where a vertex or a triangle lies, with a bit for each plane.
 #[derive(Clone, Copy, Default)]
 pub struct Sides {
@@ -35,6 +32,12 @@ impl Sides {
     }
 }
 
+/// Nearer to a surface than this in the world, one of a mesh's vertices counts as on it.
+pub fn margin(instance: &MeshInstance) -> f32 {
+    // Far from the origin, rounding moves a vertex further than its share of the mesh's size.
+    1e-3 * instance.bounds.radius() + 1e-6 * instance.bounds.center().length()
+}
+
 /// For each vertex of a mesh, against world planes whose unit normals point out. `None` if more
 /// planes come near it than there are bits.
 pub fn of_vertices(
@@ -42,8 +45,7 @@ pub fn of_vertices(
     planes: impl Iterator<Item = Vec4>,
 ) -> Option<Vec<Sides>> {
     let mesh = &instance.mesh;
-    // Far from the origin, rounding moves a vertex further than that.
-    let margin = MARGIN * instance.bounds.radius() + 1e-6 * instance.bounds.center().length();
+    let margin = margin(instance);
     let to_local = Mat4::from(instance.model).transpose();
     let near = planes
         .filter(|&plane| plane_span(plane, instance.bounds)[1] >= -margin)

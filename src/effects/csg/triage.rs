@@ -1,38 +1,56 @@
 //! Sorts an operand's triangles, so that only those near another operand's surface need the stencil.
 //!
 //! A triangle that is plainly inside or outside each of the others is on the result's surface whole,
-//! or not at all. Planes tell: those of a convex operand with few faces, and otherwise those of its box.
+//! or not at all. A convex operand's gauge tells, and otherwise its box. The triangles that are left
+//! are then tested only against the operands that are near them.
 
 use std::ops::Range;
 
-use glam::{Vec3, Vec3A, Vec4};
+use glam::{Affine3A, Vec3A};
 
 use super::Candidate;
 use super::condition::Condition;
-use super::sides::{self, Sides};
-use crate::mesh::Bounds;
-use crate::plan::{Geometry, Rect};
-use crate::planner::{Encoder, MeshInstance};
-use crate::scene::transform_plane;
+use super::sides;
+use crate::mesh::{Bounds, Part};
+use crate::plan::{Geometry, Plan};
+use crate::planner::{Frustum, MeshInstance};
 use crate::state::Face;
 
 /// Below this many triangles, more draws cost more than they save.
 pub const FEWEST_TRIANGLES: usize = 128;
-/// Past this many tests of a triangle against an operand, a GPU draws them all sooner than the CPU sorts them.
-pub const MOST_TESTS: usize = 200_000;
+/// Past this many, a GPU draws them all sooner than the CPU sorts them.
+pub const MOST_TRIANGLES: usize = 200_000;
 
 /// Some of a mesh's triangles, as a range of the plan's indices for each of its parts, end to end.
 pub struct Picked(Vec<Range<u32>>);
 
-/// The triangles of one side of an operand that may be on the result's surface.
+/// The triangles of one side of an operand that may be on the result's surface, by their numbers.
 pub struct Triage {
-    pub whole: Picked,
-    pub cut: Picked,
-    /// The pixels that the cut ones may cover, if there are any.
-    pub cut_rect: Option<Rect>,
+    pub whole: Vec<u32>,
+    pub cut: Vec<u32>,
+    /// Whether the cut ones are all that the camera sees, so that the mesh can be drawn as it is.
+    pub is_unsorted: bool,
+    /// On the cut ones, this holds where the candidate's condition does.
+    pub condition: Condition,
 }
 
 impl Picked {
+    /// The numbers are in order.
+    pub fn new(plan: &mut Plan, operand: &MeshInstance, numbers: &[u32]) -> Self {
+        let mut rest = numbers;
+        let of_part = |part: &Part| {
+            let (own, start) = (
+                rest.partition_point(|&number| 3 * number < part.indices.end),
+                plan.indices.len() as u32,
+            );
+            plan.indices
+                .extend(triangles(operand, &rest[..own]).flatten());
+            rest = &rest[own..];
+            start..plan.indices.len() as u32
+        };
+        Self(operand.mesh.parts.iter().map(of_part).collect())
+    }
+
     pub fn all(&self, operand: &MeshInstance) -> Geometry {
         picked(operand, self.0[0].start..self.0[self.0.len() - 1].end)
     }
@@ -49,134 +67,157 @@ pub fn picked(operand: &MeshInstance, indices: Range<u32>) -> Geometry {
     }
 }
 
+pub fn triangles<'a>(
+    operand: &'a MeshInstance,
+    numbers: &'a [u32],
+) -> impl Iterator<Item = [u32; 3]> + Clone {
+    let all = operand.mesh.indices.as_chunks().0;
+    numbers.iter().map(|&number| all[number as usize])
+}
+
 /// `None` where it is not worth it.
-pub fn sort(encoder: &mut Encoder<'_>, candidate: &Candidate<'_>) -> Option<Triage> {
-    let (operand, face, condition, rect) = (
-        candidate.operand(),
-        candidate.face(),
-        &candidate.condition,
-        candidate.rect,
-    );
-    let (mesh, frustum) = (&operand.mesh, encoder.frustum);
-    let triangles: &[[u32; 3]] = mesh.indices.as_chunks().0;
-    // Planar shadows fall on a flat mesh only if it is drawn whole.
-    if triangles.len() < FEWEST_TRIANGLES
-        || mesh.plane().is_some()
-        || !(1..=MOST_TESTS / triangles.len()).contains(&condition.questions())
-    {
+pub fn sort(frustum: &Frustum, candidate: &Candidate<'_>) -> Option<Triage> {
+    let (operand, face) = (candidate.operand(), candidate.face());
+    let (mesh, count) = (&operand.mesh, operand.mesh.indices.len() / 3);
+    if count > MOST_TRIANGLES || matches!(candidate.condition, Condition::Known(_)) {
         return None;
     }
-    let verdicts = judge(condition, operand, &candidate.solid.operands);
-    let (eye, place) = (operand.to_local(frustum.view.eye), |index: u32| {
-        Vec3A::from(mesh.vertices[index as usize].position)
-    });
+    let judge = Judge {
+        operand,
+        others: &candidate.solid.operands,
+    };
+    let eye = operand.to_local(frustum.view.eye);
     // One that is nearly edge on is left to the GPU, whose rounding may turn it either way.
-    let is_culled = |&[a, b, c]: &[u32; 3]| {
-        let (a, b, c) = (place(a), place(b), place(c));
+    let is_drawn = |&number: &u32| {
+        let [a, b, c] = judge.corners(number);
         let (normal, toward_eye) = ((b - a).cross(c - a), Vec3A::from_vec4(eye) - a * eye.w);
         let facing = normal.dot(toward_eye);
-        (facing > 0.0) != (face == Face::Front)
-            && facing * facing > 1e-4 * normal.length_squared() * toward_eye.length_squared()
+        (facing > 0.0) == (face == Face::Front)
+            || facing * facing <= 1e-4 * normal.length_squared() * toward_eye.length_squared()
     };
+    let drawn = Vec::from_iter((0..count as u32).filter(is_drawn));
 
-    let [mut whole, mut cut] = [(); 2].map(|()| Vec::with_capacity(mesh.parts.len()));
-    for part in &mesh.parts {
-        let range = part.indices.start as usize / 3..part.indices.end as usize / 3;
-        let [mut kept, mut doubtful] = [(); 2].map(|()| Vec::with_capacity(range.len()));
-        for (triangle, &verdict) in triangles[range.clone()].iter().zip(&verdicts[range]) {
-            if verdict != Some(false) && !is_culled(triangle) {
-                if verdict.is_some() {
-                    &mut kept
-                } else {
-                    &mut doubtful
-                }
-                .push(*triangle);
+    // Planar shadows fall on flat faces only if they are drawn whole.
+    let is_unsorted = count < FEWEST_TRIANGLES || mesh.plane().is_some();
+    let (mut whole, mut cut) = (Vec::new(), Vec::new());
+    if is_unsorted {
+        cut = drawn;
+    } else {
+        for (&number, verdict) in drawn
+            .iter()
+            .zip(judge.verdicts(&candidate.condition, &drawn))
+        {
+            match verdict {
+                Some(true) => whole.push(number),
+                Some(false) => {}
+                None => cut.push(number),
             }
         }
-        whole.push(kept);
-        cut.push(doubtful);
     }
-
-    let cut_corners = || cut.iter().flat_map(|part| part.as_flattened());
-    let cut_rect = if cut_corners().next().is_none() {
-        None
-    } else if frustum.clears_near_plane(&operand.corners()) {
-        let to_world = |&index| operand.model.transform_point3a(place(index)).extend(1.0);
-        let points: Vec<_> = cut_corners().map(to_world).collect();
-        frustum
-            .rect_of(&points, 1.0)
-            .and_then(|own| own.intersection(rect))
-    } else {
-        Some(rect)
-    };
-    let [whole, cut] = [whole, cut].map(|parts| {
-        Picked(
-            parts
-                .iter()
-                .map(|part| encoder.plan.add_indices(part.as_flattened()))
-                .collect(),
-        )
+    let condition = candidate.condition.simplified(&|other| {
+        let contains = judge.against(other);
+        let first = cut
+            .first()
+            .map_or(Some(false), |&number| contains(number))?;
+        cut.iter()
+            .all(|&number| contains(number) == Some(first))
+            .then_some(first)
     });
     Some(Triage {
         whole,
         cut,
-        cut_rect,
+        is_unsorted,
+        condition,
     })
 }
 
-/// For each triangle, whether the condition holds on all of it or on none of it, if that is plain.
-fn judge(
-    condition: &Condition,
-    operand: &MeshInstance,
-    objects: &[MeshInstance],
-) -> Vec<Option<bool>> {
-    let triangles: &[[u32; 3]] = operand.mesh.indices.as_chunks().0;
-    match condition {
-        &Condition::Known(value) => vec![Some(value); triangles.len()],
-        &Condition::Inside(index, _) => {
-            let other = &objects[index];
-            let (facets, walls) = (other.mesh.facets(), walls(other.mesh.bounds));
-            let planes = if facets.is_empty() { &walls } else { facets };
-            let in_world = planes
-                .iter()
-                .map(|&plane| transform_plane(other.model.into(), plane));
-            let Some(sides) = sides::of_vertices(operand, in_world) else {
-                return vec![None; triangles.len()];
-            };
-            let verdict = |triangle: &[u32; 3]| {
-                Sides::of_triangle(triangle, &sides)
-                    .is_inside()
-                    .filter(|&inside| !(inside && facets.is_empty()))
-            };
-            triangles.iter().map(verdict).collect()
-        }
-        Condition::Not(opposite) => {
-            let verdicts = judge(opposite, operand, objects).into_iter();
-            verdicts
-                .map(|verdict| verdict.map(|holds| !holds))
-                .collect()
-        }
-        Condition::Any(options) => {
-            let mut any = vec![Some(false); triangles.len()];
-            for option in options {
-                for (any, verdict) in any.iter_mut().zip(judge(option, operand, objects)) {
-                    if *any != Some(true) && verdict != Some(false) {
-                        *any = verdict;
-                    }
-                }
+struct Judge<'a> {
+    operand: &'a MeshInstance,
+    others: &'a [MeshInstance],
+}
+
+impl Judge<'_> {
+    #[inline]
+    fn corners(&self, number: u32) -> [Vec3A; 3] {
+        let mesh = &*self.operand.mesh;
+        let [a, b, c] = mesh.indices.as_chunks().0[number as usize];
+        let place = |index: u32| Vec3A::from(mesh.vertices[index as usize].position);
+        [place(a), place(b), place(c)]
+    }
+
+    /// For each triangle, whether the condition holds on all of it or on none of it, if that is plain.
+    fn verdicts(&self, condition: &Condition, numbers: &[u32]) -> Vec<Option<bool>> {
+        match condition {
+            &Condition::Known(value) => vec![Some(value); numbers.len()],
+            &Condition::Inside(other, _) => {
+                numbers.iter().copied().map(self.against(other)).collect()
             }
-            any
+            Condition::Not(opposite) => {
+                let verdicts = self.verdicts(opposite, numbers).into_iter();
+                verdicts
+                    .map(|verdict| verdict.map(|holds| !holds))
+                    .collect()
+            }
+            Condition::Any(options) => {
+                // The nearest operands settle most, and later ones see only what is left.
+                let distance = |option: &&Condition| match **option {
+                    Condition::Inside(other, _) => self.others[other]
+                        .bounds
+                        .center()
+                        .distance_squared(self.operand.bounds.center())
+                        .to_bits(),
+                    _ => 0,
+                };
+                let mut options = Vec::from_iter(options);
+                options.sort_by_cached_key(distance);
+                let mut any = vec![Some(false); numbers.len()];
+                let (mut places, mut open) = (Vec::from_iter(0..numbers.len()), numbers.to_vec());
+                for option in options {
+                    let mut kept = 0;
+                    for (index, verdict) in self.verdicts(option, &open).into_iter().enumerate() {
+                        if verdict != Some(false) {
+                            any[places[index]] = verdict;
+                        }
+                        (places[kept], open[kept]) = (places[index], open[index]);
+                        kept += usize::from(verdict != Some(true));
+                    }
+                    open.truncate(kept);
+                }
+                any
+            }
         }
     }
-}
 
-/// The outward planes of a box.
-fn walls(bounds: Bounds) -> [Vec4; 6] {
-    std::array::from_fn(|index| {
-        let axis = Vec3::AXES[index / 2];
-        match index % 2 {
-            0 => axis.extend(-axis.dot(bounds.max)),
-            _ => (-axis).extend(axis.dot(bounds.min)),
+    /// Tells whether a triangle is all inside another operand or all outside it, if that is plain.
+    fn against(&self, other: usize) -> impl Fn(u32) -> Option<bool> {
+        let other = &self.others[other];
+        let gauge = other.mesh.gauge();
+        let from_world = gauge
+            .map_or(Affine3A::IDENTITY, |gauge| gauge.to_unit)
+            .as_daffine3()
+            * other.model.as_daffine3().inverse();
+        let transform = (from_world * self.operand.model.as_daffine3()).as_affine3a();
+        let rows = from_world.matrix3.transpose();
+        let stretch =
+            Vec3A::from([rows.x_axis, rows.y_axis, rows.z_axis].map(|row| row.length() as f32));
+        let margins = stretch * sides::margin(self.operand);
+        let (Bounds { min, max }, margin) = (other.mesh.bounds, margins.length());
+        move |number| {
+            let [a, b, c] = self.corners(number);
+            let corners @ [a, b, c] = [
+                transform.transform_point3a(a),
+                transform.transform_point3a(b),
+                transform.transform_point3a(c),
+            ];
+            let misses_box = || {
+                ((a.min(b).min(c) - margins).cmpgt(max.into())
+                    | (a.max(b).max(c) + margins).cmplt(min.into()))
+                .any()
+            };
+            match gauge {
+                Some(gauge) => gauge.contains(corners, margin),
+                None => misses_box().then_some(false),
+            }
         }
-    })
+    }
 }

@@ -8,12 +8,13 @@
 
 use glam::{Vec3, Vec4};
 
-use super::mask;
-use super::volumes::{self, Counting, Volume};
+use super::coverage::Coverage;
+use super::volume::Volume;
+use super::{casters, counter, mask, slices};
 use crate::error::Result;
 use crate::mesh::Bounds;
 use crate::plan::{BeamShading, Label, MaskField, Program, Rect, RenderTarget};
-use crate::planner::{Effect, Encoder, Phase, PosedLight, plane_span};
+use crate::planner::{Effect, Encoder, Phase, PosedLight};
 use crate::scene::{Cone, Emitter, Shadows};
 use crate::state::{Blend, ColorMask, Compare, RenderState, StencilOp};
 
@@ -138,14 +139,10 @@ fn count_slices(
     bounds: Bounds,
 ) -> Result<Option<u32>> {
     let (frustum, position) = (encoder.frustum, light.light.position);
-    let volumes: Vec<_> = volumes::casters(encoder, light, position, bounds)
-        .filter_map(|caster| Volume::closed(encoder, caster, position, bounds, Counting::DepthFail))
+    let volumes: Vec<_> = casters::of(encoder, light, position, bounds)
+        .filter_map(|caster| Volume::closed(encoder, caster, position, bounds)?.within(beam.rect))
         .collect();
-    let Some(rect) = volumes
-        .iter()
-        .filter_map(|volume| volume.rect.intersection(beam.rect))
-        .reduce(Rect::union)
-    else {
+    let Some(rect) = volumes.iter().map(|volume| volume.rect).reduce(Rect::union) else {
         return Ok(None);
     };
     let BeamShading {
@@ -154,9 +151,18 @@ fn count_slices(
         ..
     } = beam.shading;
     encoder.check_room(volumes.len() * slices as usize)?;
-    let triangles = volumes::build(encoder, &volumes)?;
+    let distances = Vec::from_iter(
+        (0..slices)
+            .map(|slice| nearest + (farthest - nearest) * (slice as f32 + 0.5) / slices as f32),
+    );
+    let casters = Vec::from_iter(volumes.iter().map(|volume| volume.caster));
+    let sorted = (volumes
+        .iter()
+        .zip(casters::silhouettes(encoder.world, &casters, position)))
+    .map(|(volume, silhouette)| slices::sort(encoder, volume, &silhouette, &distances))
+    .collect::<Result<Vec<_>>>()?;
 
-    let state = volumes::two_sided(
+    let state = counter::two_sided(
         Compare::Always,
         false,
         StencilOp::IncrWrap,
@@ -175,8 +181,7 @@ fn count_slices(
                 encoder.target = RenderTarget::ShadowMask(field.layer);
                 mask::clear(encoder, beam.rect);
             }
-            let plane = frustum
-                .plane_at(nearest + (farthest - nearest) * (slice as f32 + 0.5) / slices as f32);
+            let plane = frustum.plane_at(distances[slice as usize]);
             let slab = [
                 plane,
                 previous
@@ -184,35 +189,25 @@ fn count_slices(
                     .map_or(plane, |behind: Vec4| -behind),
             ];
             let view = encoder.clipped_view(slab);
-            for (volume, triangles) in volumes.iter().zip(&triangles) {
-                let corners = volume.caster.corners();
-                let cap_is_in = |plane: &Vec4| plane_span(*plane, volume.caster.bounds)[1] >= 0.0;
-                let body_is_in = |plane: &Vec4| {
-                    cap_is_in(plane)
-                        || corners
-                            .iter()
-                            .any(|&corner| plane.dot(volume.far_end * corner) >= 0.0)
+            let at_slice = sorted.iter().map(|slices| &slices[slice as usize]);
+            for (volume, own) in volumes
+                .iter()
+                .zip(at_slice.clone())
+                .filter(|(_, own)| !own.behind.is_empty())
+            {
+                let label = Label {
+                    detail: "between two slices",
+                    ..Label::of(&volume.caster.name, "volume")
                 };
-                for (part, indices, is_in) in [
-                    (
-                        "volume",
-                        &triangles.sides_and_far_cap,
-                        slab.iter().all(body_is_in),
-                    ),
-                    ("near cap", &triangles.near_cap, slab.iter().all(cap_is_in)),
-                ] {
-                    if is_in && !indices.is_empty() {
-                        let label = Label {
-                            detail: "between two slices",
-                            ..Label::of(&volume.caster.name, part)
-                        };
-                        encoder
-                            .draw(label, volume.draw_of(view, indices, state))
-                            .within(rect);
-                    }
-                }
+                encoder
+                    .draw(label, volume.draw_of(view, &own.behind, state))
+                    .within(rect);
             }
-            mask::add(encoder, rect, field, StencilOp::Keep);
+            let mut coverage = Coverage::new(rect);
+            at_slice
+                .filter_map(|own| own.section.as_ref())
+                .for_each(|section| coverage.add_spans(section));
+            mask::add(encoder, &coverage, field, u8::MAX, StencilOp::Keep);
         }
         encoder.clear_stencil("clear the count", 0);
     });

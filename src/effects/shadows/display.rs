@@ -1,7 +1,8 @@
 //! Draws shadow volumes as tinted glass, and the silhouettes that they stand on as lines.
 
-use super::extrusion::{self, FarCap, Parts};
-use super::volumes::{self, Counting, Volume};
+use super::shape::{self, FarCap, ShapeBuilder};
+use super::volume::Volume;
+use super::{casters, extrusion};
 use crate::error::Result;
 use crate::mesh::Sides;
 use crate::plan::{Draw, Label, Program};
@@ -33,25 +34,25 @@ fn show_volumes(encoder: &mut Encoder<'_>) -> Result<()> {
         let (position, orthographic) =
             (light.light.position, encoder.frustum.view.is_orthographic());
         let hue = light.light.color / light.light.color.max_element().max(1e-6);
-        let volumes: Vec<_> = volumes::casters(encoder, light, position, world.bounds)
-            .filter_map(|caster| {
-                let sides = if caster.mesh.topology().closed {
-                    Sides::Front
-                } else {
-                    Sides::Both
-                };
-                let far_end =
-                    extrusion::far_end(position, caster, world.bounds, FarCap::Fan, orthographic);
-                Volume::new(
-                    encoder,
-                    caster,
-                    Parts::open(caster, position, sides),
-                    far_end,
-                    Counting::DepthPass,
-                )
-            })
-            .collect();
-        let triangles = volumes::build(encoder, &volumes)?;
+        let mut volumes = Vec::new();
+        for caster in casters::of(encoder, light, position, world.bounds) {
+            let far_end =
+                extrusion::far_end(position, caster, world.bounds, FarCap::Fan, orthographic);
+            let Some(volume) = Volume::new(encoder, caster, position, far_end) else {
+                continue;
+            };
+            let topology = caster.mesh.topology();
+            let sides = if topology.closed {
+                Sides::Front
+            } else {
+                Sides::Both
+            };
+            let edges = topology.silhouette(caster.to_local(position), sides).edges;
+            let mut shape = ShapeBuilder::new(topology);
+            let sides = shape.sides(&edges, FarCap::None);
+            let [sides] = shape::add_to_plan(encoder, &shape.vertices, [&sides])?;
+            volumes.push((volume, sides, edges));
+        }
 
         encoder.group(
             &format!("show the volumes of {}", light.source.name),
@@ -61,12 +62,8 @@ fn show_volumes(encoder: &mut Encoder<'_>) -> Result<()> {
                     ..RenderState::INERT
                 };
                 let (glass, line) = (hue.extend(SIDE_OPACITY), hue.extend(1.0));
-                for (volume, triangles) in volumes.iter().zip(&triangles) {
-                    let sides = volume.draw_of(
-                        encoder.view,
-                        &triangles.sides_and_far_cap,
-                        tested.painting(glass),
-                    );
+                for (volume, sides, _) in &volumes {
+                    let sides = volume.draw_of(encoder.view, sides, tested.painting(glass));
                     encoder.draw(
                         Label::of(&volume.caster.name, "volume"),
                         Draw {
@@ -75,12 +72,8 @@ fn show_volumes(encoder: &mut Encoder<'_>) -> Result<()> {
                         },
                     );
                 }
-                for Volume { caster, parts, .. } in &volumes {
-                    let silhouette = caster
-                        .mesh
-                        .topology()
-                        .silhouette(caster.to_local(position), parts.sides);
-                    let edges = silhouette.edges.into_iter().map(|(ends, _)| ends);
+                for (Volume { caster, .. }, _, edges) in &volumes {
+                    let edges = edges.iter().map(|&(ends, _)| ends);
                     if let Some(draw) = strokes::along(
                         encoder,
                         caster,

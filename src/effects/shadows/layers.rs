@@ -78,7 +78,13 @@ fn count_surfaces(encoder: &Encoder<'_>, step: &PendingStep, draw: &Draw, rect: 
         mesh,
         draw.model,
     );
-    let count = depth_complexity(&encoder.frustum, &instance, indices.clone(), sides, rect);
+    let count = depth_complexity(
+        &encoder.frustum,
+        &instance,
+        mesh.triangles_in(indices.clone()),
+        sides,
+        rect,
+    );
     count.min(indices.len() as u32 / 3)
 }
 

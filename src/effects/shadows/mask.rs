@@ -3,11 +3,13 @@
 use glam::Vec4;
 use rustc_hash::FxHashMap;
 
-use super::{is_receiver_in_depth, planar, volumes};
+use super::counter::Counter;
+use super::coverage::Coverage;
+use super::{casters, is_receiver_in_depth, planar};
 use crate::error::Result;
 use crate::mesh::Bounds;
 use crate::plan::{Clear, MaskField, Program, Rect, RenderTarget};
-use crate::planner::{DepthRole, Encoder, PendingStep, PosedLight};
+use crate::planner::{DepthRole, Encoder, MeshInstance, PendingStep, PosedLight};
 use crate::scene::Shadows;
 use crate::state::{Blend, ColorMask, Compare, Cull, RenderState, Stencil, StencilOp};
 
@@ -60,11 +62,8 @@ impl<'a> Receivers<'a> {
     pub fn may_be_shadowed(&self, encoder: &Encoder<'_>) -> bool {
         encoder.world.lights.iter().any(|light| {
             self.lit_by(encoder, light).is_some_and(|(bounds, _)| {
-                let has_caster = |&sample| {
-                    volumes::casters(encoder, light, sample, bounds)
-                        .next()
-                        .is_some()
-                };
+                let has_caster =
+                    |&sample| casters::of(encoder, light, sample, bounds).next().is_some();
                 light.samples.iter().any(has_caster)
             })
         })
@@ -78,6 +77,8 @@ impl<'a> Receivers<'a> {
         target: impl Fn(u32) -> RenderTarget,
     ) -> Result<bool> {
         let (mut any, mut cleared) = (false, None);
+        self.check_room(encoder)?;
+        let mut counter = Counter::new(encoder, self);
         for light in &encoder.world.lights {
             let Some(field) = light.light.shadow else {
                 continue;
@@ -87,26 +88,59 @@ impl<'a> Receivers<'a> {
             if cleared.replace(field.layer) != Some(field.layer) {
                 clear(encoder, self.rect);
             }
-            let Some((bounds, scissor)) = self.lit_by(encoder, light) else {
+            let Some(lit) = self.lit_by(encoder, light) else {
                 continue;
             };
             encoder.group(&light.source.name, |encoder| -> Result<()> {
                 for &sample in &light.samples {
                     let changed = match light.source.shadows {
-                        Shadows::Planar => planar::mark(encoder, light, sample, self),
-                        _ => {
-                            volumes::count(encoder, light, sample, &self.in_depth, bounds, scissor)?
+                        Shadows::Planar => {
+                            counter.release(encoder);
+                            planar::mark(encoder, light, sample, self).map(Coverage::whole)
                         }
+                        _ => counter.count(encoder, light, sample, lit)?,
                     };
-                    if let Some(rect) = changed {
-                        add(encoder, rect, field, StencilOp::Zero);
-                        any = true;
-                    }
+                    any |= changed.is_some_and(|coverage| {
+                        add(encoder, &coverage, field, counter.bits(), StencilOp::Zero)
+                    });
                 }
                 Ok(())
             })?;
         }
+        counter.release(encoder);
         Ok(any)
+    }
+
+    /// Fails at once if the lights plainly have more volumes in sight than a frame has room for.
+    pub fn check_room(&self, encoder: &Encoder<'_>) -> Result<()> {
+        let world = encoder.world;
+        let samples: usize = world.lights.iter().map(|light| light.samples.len()).sum();
+        if encoder
+            .check_room(samples * world.scene.objects.len())
+            .is_ok()
+        {
+            return Ok(());
+        }
+        let (planes, mut volumes) = (encoder.frustum.planes(0.0), 0);
+        let is_in_sight = |caster: &&MeshInstance| {
+            planes
+                .iter()
+                .all(|plane| plane.dot(caster.bounds.center().extend(1.0)) > 0.0)
+        };
+        for light in world
+            .lights
+            .iter()
+            .filter(|light| light.source.shadows == Shadows::Volume)
+        {
+            if let Some((bounds, _)) = self.lit_by(encoder, light) {
+                volumes += light.samples.len()
+                    * casters::of(encoder, light, light.light.position, bounds)
+                        .filter(is_in_sight)
+                        .count();
+                encoder.check_room(volumes)?;
+            }
+        }
+        Ok(())
     }
 
     /// The space and the pixels in which this light's shadows matter.
@@ -138,18 +172,25 @@ pub fn clear(encoder: &mut Encoder<'_>, rect: Rect) {
     );
 }
 
-/// Adds 1 to a field of the mask where the stencil is not 0, and applies `then` there.
-pub fn add(encoder: &mut Encoder<'_>, rect: Rect, field: MaskField, then: StencilOp) {
+/// Adds 1 to a field of the mask where some stencil `bits` are not 0, and applies `then` to them there.
+/// Returns whether the coverage has any pixels.
+pub fn add(
+    encoder: &mut Encoder<'_>,
+    coverage: &Coverage,
+    field: MaskField,
+    bits: u8,
+    then: StencilOp,
+) -> bool {
     let state = RenderState {
-        stencil: Stencil::test(Compare::NotEqual, 0, u8::MAX).then(then, u8::MAX),
+        stencil: Stencil::test(Compare::NotEqual, 0, bits).then(then, bits),
         color_mask: ColorMask::ALL,
         blend: Some(Blend::ADD),
         ..RenderState::INERT
     };
-    encoder.fill(
+    coverage.fill(
+        encoder,
         "note the shadow in the mask",
-        rect,
         Program::Flat(field.unit()),
         state,
-    );
+    )
 }

@@ -1,7 +1,7 @@
 //! Shadows, for all lights at once.
 //!
 //! 1. The view's steps run without colour, which leaves the depth of the surfaces that will be seen.
-//! 2. For each light, or each sample of a soft one, [`volumes`] or [`planar`] leaves a stencil value
+//! 2. For each light, or each sample of a soft one, [`counter`] or [`planar`] leaves a stencil value
 //!    other than 0 where those surfaces are in shadow. One rectangle adds 1 there to the light's
 //!    field of the shadow mask, a colour image, and sets the stencil back to 0.
 //! 3. The view's steps run with colour, and lit programs dim each light by its field.
@@ -11,15 +11,24 @@
 //! A surface that is not the one in the depth buffer gets masks of its own: see [`layers`].
 
 mod beam;
+mod casters;
+mod clamp;
+mod counter;
+mod coverage;
 mod display;
 mod extrusion;
+mod floor;
 mod headroom;
 mod layers;
 mod mask;
+mod near_plane;
 mod planar;
+mod receiver_tiles;
+mod shape;
+mod slices;
 mod terminator;
 mod textbook;
-mod volumes;
+mod volume;
 
 use crate::error::Result;
 use crate::plan::{Action, RenderTarget, ShadowMask};
@@ -42,6 +51,9 @@ impl Effect for Shadows {
             textbook::draw(encoder, &shared)?;
         } else {
             let mask = fill_shared_mask(encoder, &shared)?;
+            if mask.is_some() && !starts_over(&shared) {
+                shared.retain(|step| step.role != DepthRole::DepthOnly);
+            }
             for mut step in shared {
                 if !is_receiver_in_depth(&step) {
                     layers::add(encoder, step)?;
@@ -102,7 +114,7 @@ fn fill_shared_mask(
         encoder.steps.truncate(before);
         return Ok(None);
     }
-    if steps.iter().any(|step| step.role == DepthRole::Ordered) {
+    if starts_over(steps) {
         encoder.reset("start over, with colour");
     }
     encoder.reserve_mask_layers(stride);
@@ -111,6 +123,11 @@ fn fill_shared_mask(
         surfaces: 1,
         stride,
     }))
+}
+
+/// Whether these steps must build their depth again when they run in colour.
+fn starts_over(steps: &[PendingStep]) -> bool {
+    steps.iter().any(|step| step.role == DepthRole::Ordered)
 }
 
 /// Adds a step without its colour, if it has a part in the depth.

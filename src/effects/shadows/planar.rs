@@ -162,7 +162,7 @@ fn flatten_casters(
 }
 
 /// The runs of `indices` that lie in one plane, with that plane.
-fn flat_faces(mesh: &Mesh, indices: Range<u32>) -> Vec<(Range<u32>, Vec4)> {
+pub fn flat_faces(mesh: &Mesh, indices: Range<u32>) -> Vec<(Range<u32>, Vec4)> {
     if let Some(plane) = mesh.plane() {
         return vec![(indices, plane)];
     }

@@ -6,23 +6,27 @@
 
 use std::ops::Range;
 
-use glam::Vec4;
 use rustc_hash::FxHashMap;
 
-use super::extrusion::Point;
-use super::volumes::Volume;
-use crate::mesh::Sides;
+use super::casters::CasterKey;
+use super::volume::Volume;
+use crate::mesh::Silhouette;
 use crate::plan::{Draw, Geometry, Label, Rect};
 use crate::planner::Encoder;
 use crate::state::{Compare, Cull, DepthBias, RenderState, Stencil, StencilOp};
 
 /// The facets of each caster for each light, which all the frame's views share.
 #[derive(Default)]
-struct Facets(FxHashMap<(usize, Point), Range<u32>>);
+struct Facets(FxHashMap<CasterKey, Range<u32>>);
 
-/// The volume has just been counted, for a light at `light`.
-pub fn spare(encoder: &mut Encoder<'_>, volume: &Volume<'_>, light: Vec4) {
-    let (caster, world) = (volume.caster, encoder.world);
+/// The volume of this silhouette has just been counted. `stencil` has the test and the mask of the count.
+pub fn spare(
+    encoder: &mut Encoder<'_>,
+    volume: &Volume<'_>,
+    silhouette: &Silhouette,
+    stencil: Stencil,
+) {
+    let (caster, light, world) = (volume.caster, volume.light, encoder.world);
     // A leaf has no far side whose shadow it could lie in.
     if !caster.mesh.smooth || caster.most_layers.is_some() {
         return;
@@ -32,11 +36,13 @@ pub fn spare(encoder: &mut Encoder<'_>, volume: &Volume<'_>, light: Vec4) {
         return;
     };
     let indices = (world.shared::<Facets>().0)
-        .entry((volume.parts.caster, volume.parts.light))
+        .entry(CasterKey::new(caster, light))
         .or_insert_with(|| {
-            encoder
-                .plan
-                .add_indices(&caster.mesh.past_the_terminator(caster.to_local(light)))
+            encoder.plan.add_indices(
+                &caster
+                    .mesh
+                    .past_the_terminator(caster.to_local(light), &silhouette.weights),
+            )
         })
         .clone();
     if indices.is_empty() {
@@ -53,18 +59,9 @@ pub fn spare(encoder: &mut Encoder<'_>, volume: &Volume<'_>, light: Vec4) {
             (StencilOp::DecrSat, Compare::LEqual, bias),
         ]
     };
-    // With both sides, a facet is behind the lit side of its mesh and behind itself.
-    let own_count = if volume.parts.sides == Sides::Both {
-        2
-    } else {
-        1
-    };
-    for &(operation, ztest, depth_bias) in tests
-        .iter()
-        .flat_map(|test| std::iter::repeat_n(test, own_count))
-    {
+    for &(operation, ztest, depth_bias) in tests {
         let state = RenderState {
-            stencil: Stencil::test(Compare::Always, 0, u8::MAX).then(operation, u8::MAX),
+            stencil: stencil.then(operation, stencil.write_mask),
             cull: Cull::Back,
             ztest,
             depth_bias,

@@ -3,8 +3,8 @@
 //! The scene is drawn in ambient light. Then, for each light, the stencil is cleared, the volumes are
 //! counted, and the scene is drawn again, adding that light where the count is 0.
 
+use super::counter::Counter;
 use super::mask::Receivers;
-use super::volumes;
 use crate::error::Result;
 use crate::plan::{Lighting, Program};
 use crate::planner::{DepthRole, Encoder, PendingStep};
@@ -33,6 +33,8 @@ pub fn applies(encoder: &Encoder<'_>, steps: &[PendingStep]) -> bool {
 
 pub fn draw(encoder: &mut Encoder<'_>, steps: &[PendingStep]) -> Result<()> {
     let receivers = Receivers::in_depth(encoder, steps);
+    receivers.check_room(encoder)?;
+    let mut counter = Counter::new(encoder, &receivers);
     encoder
         .steps
         .extend(steps.iter().map(|step| lit_by(step, Lighting::Ambient)));
@@ -42,7 +44,7 @@ pub fn draw(encoder: &mut Encoder<'_>, steps: &[PendingStep]) -> Result<()> {
         };
         encoder.group(&light.source.name, |encoder| -> Result<()> {
             for &sample in &light.samples {
-                volumes::count(encoder, light, sample, &receivers.in_depth, bounds, scissor)?;
+                counter.count(encoder, light, sample, (bounds, scissor))?;
             }
             // Of surfaces at one depth, such as a duplicated triangle, only the last drawn may add.
             for step in receivers.steps.iter().rev() {

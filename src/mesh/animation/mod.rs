@@ -105,6 +105,7 @@ impl Animation {
             }),
             topology: OnceLock::new(),
             facets: OnceLock::new(),
+            gauge: OnceLock::new(),
             coarse_facets: OnceLock::new(),
             assembly: OnceLock::new(),
         }

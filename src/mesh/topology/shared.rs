@@ -43,7 +43,9 @@ impl SharedEdges {
             triangles: rest.triangles.clone(),
             closed: rest.closed,
             solid: rest.solid && self.stays_solid,
-            lids: Vec::new(),
+            shells: OnceLock::new(),
+
+            bounds: posed.bounds,
             convex: OnceLock::from(false),
             overlaps_itself: OnceLock::new(),
             planes: OnceLock::new(),

@@ -2,7 +2,7 @@
 //!
 //! 1. The object, with no depth test, sets the outline bit on its whole silhouette.
 //! 2. Every silhouette edge is drawn as a round-ended stroke where the bit is clear, and sets it.
-//!    A copy of the depth tells whether the edge is in sight; see `shaders/outline.frag`.
+//!    Where something may hide the edge, a copy of the depth tells; see [`sight`].
 //! 3. If the hidden part shows, the strokes are drawn again with no depth test.
 //! 4. The bit is cleared for the next group.
 //!
@@ -10,6 +10,10 @@
 //! the width of it. Normals play no part, which is why cubes and open sheets have no gaps. Setting
 //! the bit in step 2 lets a translucent outline blend once. An opaque one writes depth.
 
+mod mark;
+mod sight;
+
+use std::ops::Range;
 use std::sync::Arc;
 
 use glam::Affine3A;
@@ -17,7 +21,7 @@ use rustc_hash::FxHashMap;
 
 use crate::error::Result;
 use crate::mesh::Sides;
-use crate::plan::{Clear, Draw, Label, Program, Rect, RenderTarget, display_exact};
+use crate::plan::{Draw, Geometry, Label, Program, Rect, display_exact};
 use crate::planner::{Effect, Encoder, MeshInstance, Phase, PosedObject, strokes};
 use crate::scene::Outline;
 use crate::state::{Compare, Cull, RenderState, Stencil, StencilOp};
@@ -122,89 +126,78 @@ fn draw(
     clears_mark: bool,
 ) {
     let (view, bit) = (encoder.view, encoder.borrow_bit(rect));
-    note_what_is_in_sight(encoder, members, rect);
-    for &(object, boundary, _) in members {
-        let state = RenderState {
-            stencil: Stencil::write(bit, bit),
-            cull: shown_sides(object).1,
-            ..RenderState::INERT
-        };
-        let draw = boundary.bare_draw(encoder.view, state);
-        encoder
-            .draw(Label::of(object.name(), "mark the silhouette"), draw)
-            .within(rect);
-    }
+    let silhouette = |&(object, boundary, _): &Member<'_>| {
+        let viewpoint = boundary.to_local(encoder.frustum.view.eye);
+        boundary
+            .mesh
+            .topology()
+            .silhouette(viewpoint, shown_sides(object).0)
+    };
+    let silhouettes = Vec::from_iter(members.iter().map(silhouette));
+    let others = sight::others(encoder, members, rect);
     let once = RenderState {
         stencil: Stencil::test(Compare::Equal, 0, bit).then(StencilOp::Invert, bit),
         ..RenderState::INERT
     };
-    let mut hidden = Vec::new();
-    for &(object, boundary, outline) in members {
-        let viewpoint = boundary.to_local(encoder.frustum.view.eye);
-        let silhouette = boundary
-            .mesh
-            .topology()
-            .silhouette(viewpoint, shown_sides(object).0);
-        let edges = silhouette.edges.into_iter().map(|(ends, _)| ends);
-        let state = RenderState {
-            ztest: Compare::LEqual,
-            zwrite: outline.color.w >= 1.0,
-            ..once.painting(outline.color)
-        };
-        let Some(strokes) = strokes::geometry(encoder, boundary, edges, outline.width, 0.0) else {
+    let (mut in_sight, mut hidden, mut looked_at) = (Vec::new(), Vec::new(), Vec::new());
+    for (&(object, boundary, outline), silhouette) in members.iter().zip(&silhouettes) {
+        let (edges, radius) = (
+            silhouette.edges.iter().map(|&(ends, _)| ends),
+            outline.width,
+        );
+        let Some(points) = strokes::ends(encoder, boundary, edges, radius, 0.0) else {
             continue;
         };
-        let draw =
-            |program, state| Draw::new(view, Affine3A::IDENTITY, strokes.clone(), program, state);
-        hidden.extend(outline.hidden_color.map(|color| {
-            (
-                object,
-                draw(Program::Flat(display_exact(color)), once.painting(color)),
+        let (middle, doubtful) = sight::sort(encoder, &others, points.clone(), radius);
+        looked_at.extend(doubtful);
+        let draw = |purpose, points: Range<u32>, program, state| {
+            let geometry = (!points.is_empty()).then_some(Geometry::Strokes { points, radius })?;
+            Some((
+                Label::of(object.name(), purpose),
+                Draw::new(view, Affine3A::IDENTITY, geometry, program, state),
+            ))
+        };
+        let (color, state) = (
+            display_exact(outline.color),
+            RenderState {
+                ztest: Compare::LEqual,
+                zwrite: outline.color.w >= 1.0,
+                ..once.painting(outline.color)
+            },
+        );
+        in_sight.extend(draw(
+            "stroke its edges",
+            points.start..middle,
+            Program::Flat(color),
+            state,
+        ));
+        in_sight.extend(doubtful.and_then(|_| {
+            draw(
+                "stroke its edges where they are in sight",
+                middle..points.end,
+                Program::Outline(color),
+                state,
             )
         }));
-        let in_sight = draw(Program::Outline(display_exact(outline.color)), state);
-        encoder
-            .draw(Label::of(object.name(), "stroke its edges"), in_sight)
-            .within(rect);
+        hidden.extend(outline.hidden_color.and_then(|color| {
+            draw(
+                "stroke its hidden edges",
+                points,
+                Program::Flat(display_exact(color)),
+                once.painting(color),
+            )
+        }));
     }
-    for (object, draw) in hidden {
-        encoder
-            .draw(Label::of(object.name(), "stroke its hidden edges"), draw)
-            .within(rect);
+    if let Some(looked_at) = looked_at.into_iter().reduce(Rect::union) {
+        sight::note(encoder, members, looked_at);
+    }
+    mark::draw(encoder, members, &silhouettes, bit, rect);
+    for (label, draw) in in_sight.into_iter().chain(hidden) {
+        encoder.draw(label, draw).within(rect);
     }
     if clears_mark {
         encoder.fill_stencil("clear the mark", rect, Stencil::write(0, bit));
     }
-}
-
-/// Leaves the frame's depth in the scratch buffer, with 0 where the group itself is in sight.
-fn note_what_is_in_sight(encoder: &mut Encoder<'_>, members: &[Member<'_>], rect: Rect) {
-    encoder.copy_depth_to_scratch(rect);
-    encoder.target = RenderTarget::Scratch;
-    encoder.clear("clear the scratch stencil", rect, Clear::STENCIL);
-    for &(object, boundary, _) in members {
-        let state = RenderState {
-            stencil: Stencil::write(1, 1),
-            cull: shown_sides(object).1,
-            ztest: Compare::LEqual,
-            depth_bias: object.boundary_bias(),
-            ..RenderState::INERT
-        };
-        let draw = boundary.bare_draw(encoder.view, state);
-        encoder
-            .draw(Label::of(object.name(), "mark where it is in sight"), draw)
-            .within(rect);
-    }
-    let state = RenderState {
-        stencil: Stencil::test(Compare::Equal, 1, 1),
-        zwrite: true,
-        ..RenderState::INERT
-    };
-    let draw = encoder.screen(0.0, Program::Nothing, state);
-    encoder
-        .draw("note those pixels in the depth", draw)
-        .within(rect);
-    encoder.target = RenderTarget::Picture;
 }
 
 /// The triangles that the object's passes draw.

@@ -1,0 +1,166 @@
+//! Which of an outline's edges are in sight.
+//!
+//! `shaders/outline.frag` can tell for any edge, but it reads the depth many times for each
+//! fragment. Most edges plainly have nothing before them, and get a plain stroke.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use glam::{Mat4, Vec2, Vec4, Vec4Swizzles};
+
+use super::{MARGIN, Member, shown_sides};
+use crate::plan::{Clear, Draw, Geometry, Label, Program, Rect, RenderTarget};
+use crate::planner::{
+    Bound, DepthTiles, DrawnTiles, Encoder, Footprint, PendingStep, TileGrid, is_culled,
+};
+use crate::state::{Compare, RenderState, Stencil};
+
+/// Another mesh's box stands for it if it has more triangles than this for each of the outlined ones.
+const TRIANGLES_A_TRIANGLE: usize = 4;
+/// A mesh with fewer triangles than this is always looked at, and always drawn whole.
+const FEW_TRIANGLES: usize = 2_000;
+
+/// How near all else that has been drawn in a rectangle comes.
+pub fn others(encoder: &Encoder<'_>, members: &[Member<'_>], rect: Rect) -> DepthTiles {
+    let own: usize = members
+        .iter()
+        .map(|(_, boundary, _)| boundary.mesh.indices.len() / 3)
+        .sum();
+    let mut tiles = DrawnTiles::new(
+        encoder,
+        TileGrid::new(rect, Bound::Nearest),
+        FEW_TRIANGLES.max(TRIANGLES_A_TRIANGLE * own),
+    );
+    let is_own = |draw: &Draw| {
+        let Geometry::Mesh {
+            mesh, extrude: 0.0, ..
+        } = &draw.geometry
+        else {
+            return false;
+        };
+        let is_it = |(object, boundary, _): &Member<'_>| {
+            Arc::ptr_eq(mesh, &boundary.mesh)
+                && draw.model == boundary.model
+                && object.boundary_bias() == draw.state.depth_bias
+        };
+        members.iter().any(is_it)
+    };
+    let reaches = |step: &&PendingStep| {
+        !step.step.target.has_scratch_buffer() && step.step.scissor.intersection(rect).is_some()
+    };
+    for step in encoder.steps.iter().filter(reaches) {
+        match step
+            .draw()
+            .filter(|draw| draw.state.zwrite && !is_own(draw))
+        {
+            Some(Draw {
+                geometry: Geometry::Strokes { points, radius },
+                ..
+            }) => {
+                for &[from, to] in points_in(encoder, points.clone()).as_chunks().0 {
+                    let (min, max) = (from.min(to), from.max(to));
+                    tiles
+                        .grid
+                        .add_span(min.xy() - radius, max.xy() + radius, [min.z, max.z]);
+                }
+            }
+            Some(_) => tiles.add(&step.step, &[]),
+            None => {}
+        }
+    }
+    tiles.grid.finish()
+}
+
+fn points_in<'a>(encoder: &'a Encoder<'_>, points: Range<u32>) -> &'a [Vec4] {
+    &encoder.plan.points[points.start as usize..points.end as usize]
+}
+
+/// Puts first the strokes that nothing comes before. Returns where the others start, and the pixels
+/// that those look at.
+pub fn sort(
+    encoder: &mut Encoder<'_>,
+    others: &DepthTiles,
+    points: Range<u32>,
+    radius: f32,
+) -> (u32, Option<Rect>) {
+    let is_plain = |&[from, to]: &[Vec4; 2]| {
+        let (min, max) = (from.min(to), from.max(to));
+        others.is_past(
+            min.xy() - radius - 1.0,
+            max.xy() + radius + 1.0,
+            [min.z, max.z],
+        )
+    };
+    let strokes = points_in(encoder, points.clone())
+        .as_chunks()
+        .0
+        .iter()
+        .copied();
+    let (plain, doubtful): (Vec<_>, Vec<_>) = strokes.partition(is_plain);
+    let ends = doubtful.as_flattened().iter().map(|end| end.xy());
+    let (min, max) = ends.fold((Vec2::MAX, Vec2::MIN), |(min, max), end| {
+        (min.min(end), max.max(end))
+    });
+    let middle = points.start + 2 * plain.len() as u32;
+    encoder.plan.points[points.start as usize..points.end as usize]
+        .copy_from_slice([plain, doubtful].concat().as_flattened());
+    (
+        middle,
+        others
+            .rect
+            .crop(min - radius - MARGIN, max + radius + MARGIN),
+    )
+}
+
+/// Leaves the frame's depth in the scratch buffer, with 0 where the group itself is in sight.
+pub fn note(encoder: &mut Encoder<'_>, members: &[Member<'_>], rect: Rect) {
+    encoder.copy_depth_to_scratch(rect);
+    encoder.target = RenderTarget::Scratch;
+    encoder.clear("clear the scratch stencil", rect, Clear::STENCIL);
+    for &(object, boundary, _) in members {
+        let state = RenderState {
+            stencil: Stencil::write(1, 1),
+            cull: shown_sides(object).1,
+            ztest: Compare::LEqual,
+            depth_bias: object.boundary_bias(),
+            ..RenderState::INERT
+        };
+        let (mut draw, mesh) = (boundary.bare_draw(encoder.view, state), &boundary.mesh);
+        if mesh.indices.len() / 3 > FEW_TRIANGLES {
+            let to_pixels = encoder.frustum.world_to_pixels() * Mat4::from(boundary.model);
+            let corners = Vec::from_iter(
+                mesh.vertices
+                    .iter()
+                    .map(|vertex| to_pixels * vertex.position.extend(1.0)),
+            );
+            let flips = encoder.plan.flips_winding(&draw);
+            let is_there = |&[a, b, c]: &[u32; 3]| {
+                let (a, b, c) = (
+                    corners[a as usize],
+                    corners[b as usize],
+                    corners[c as usize],
+                );
+                !is_culled([a, b, c], state.cull, flips)
+                    && !matches!(Footprint::of([a, b, c, c], rect), Footprint::Outside)
+            };
+            let there = Vec::from_iter(mesh.indices.as_chunks().0.iter().copied().filter(is_there));
+            draw.geometry = Geometry::Picked {
+                mesh: mesh.clone(),
+                indices: encoder.plan.add_indices(there.as_flattened()),
+            };
+        }
+        encoder
+            .draw(Label::of(object.name(), "mark where it is in sight"), draw)
+            .within(rect);
+    }
+    let state = RenderState {
+        stencil: Stencil::test(Compare::Equal, 1, 1),
+        zwrite: true,
+        ..RenderState::INERT
+    };
+    let draw = encoder.screen(0.0, Program::Nothing, state);
+    encoder
+        .draw("note those pixels in the depth", draw)
+        .within(rect);
+    encoder.target = RenderTarget::Picture;
+}

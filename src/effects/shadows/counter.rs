@@ -1,0 +1,356 @@
+//! Shadow volumes: leaves a stencil value other than 0 where a surface lies behind some caster.
+//!
+//! Each triangle of a caster sweeps a volume away from the light; their inner sides cancel, and what
+//! is left stands on the silhouette. A pixel's count is how many of those volumes hold its surface.
+//!
+//! - **Depth fail** counts the faces behind the surface: +1 for a back face, -1 for a front face. It
+//!   needs both caps, and is right wherever the camera is.
+//! - **Depth pass** counts the faces before the surface: +1 for a front face, -1 for a back face. It is
+//!   right if the count on the near plane is put in first. It needs no far cap, no near cap on the
+//!   triangles that are in the depth buffer, and no part of a side that is behind every receiver.
+//!
+//! Both give a caster the same count, so each caster takes its own method. Counts wrap, and so the
+//! order of faces does not matter. Depth is not written.
+
+use std::ops::Range;
+
+use glam::{Mat4, Vec4};
+
+use super::casters;
+use super::coverage::Coverage;
+use super::floor::{FLOOR_BIT, Floor};
+use super::headroom::Headroom;
+use super::mask::Receivers;
+use super::volume::{Built, Counting, Shortcuts, Volume};
+use super::{receiver_tiles, terminator};
+use crate::error::Result;
+use crate::mesh::Bounds;
+use crate::plan::{Clear, Geometry, Label, Rect};
+use crate::planner::{DepthTiles, Encoder, PendingStep, PosedLight};
+use crate::scene::ShadowMethod;
+use crate::state::{Compare, Cull, DepthBias, RenderState, Stencil, StencilOp};
+
+/// This moves volumes away from the camera, so that a lit surface is just outside its own. It is the same
+/// for every face, and so opens no cracks.
+const BIAS: DepthBias = DepthBias {
+    constant: 12.0,
+    slope: 0.0,
+};
+/// The near cap lies on the surface, but once clipped its corners may snap to other sub-pixels.
+const NEAR_CAP_BIAS: DepthBias = DepthBias {
+    slope: 0.25,
+    ..BIAS
+};
+
+/// How many times one light ray is taken to cross one caster at most, in sizing batches.
+const LAYERS_PER_CASTER: usize = 16;
+
+/// Counts the lights' samples on one set of receivers, one after another.
+pub struct Counter<'a> {
+    receivers: &'a Receivers<'a>,
+    floor: Option<Floor<'a>>,
+    floor_is_marked: bool,
+    /// Whether the stencil may hold that mark, or counts on pixels that take no shadow.
+    is_dirty: bool,
+    /// These are made when the first large volume needs them.
+    tiles: Option<DepthTiles>,
+}
+
+impl<'a> Counter<'a> {
+    pub fn new(encoder: &Encoder<'_>, receivers: &'a Receivers<'a>) -> Self {
+        let floor = takes_shortcuts(encoder).then(|| Floor::among(encoder, receivers));
+        Self {
+            receivers,
+            floor: floor.flatten(),
+            floor_is_marked: false,
+            is_dirty: false,
+            tiles: None,
+        }
+    }
+
+    /// The stencil bits that hold the count.
+    pub fn bits(&self) -> u8 {
+        if self.floor_is_marked {
+            !FLOOR_BIT
+        } else {
+            u8::MAX
+        }
+    }
+
+    /// Clears what it leaves in the stencil between samples.
+    pub fn release(&mut self, encoder: &mut Encoder<'_>) {
+        if self.is_dirty {
+            encoder.clear(
+                "clear what is left of the count",
+                self.receivers.rect,
+                Clear::STENCIL,
+            );
+        }
+        (self.floor_is_marked, self.is_dirty) = (false, false);
+    }
+
+    /// Counts one sample of a light within `scissor`, for surfaces inside `bounds`. Returns the
+    /// pixels where a receiver's count may not be 0.
+    pub fn count(
+        &mut self,
+        encoder: &mut Encoder<'_>,
+        light: &PosedLight<'_>,
+        position: Vec4,
+        (bounds, scissor): (Bounds, Rect),
+    ) -> Result<Option<Coverage>> {
+        let volumes: Vec<_> = casters::of(encoder, light, position, bounds)
+            .filter_map(|caster| {
+                Volume::cheapest(encoder, caster, position, bounds)?.within(scissor)
+            })
+            .collect();
+        encoder.check_room(volumes.len())?;
+        let Some(rect) = volumes.iter().map(|volume| volume.rect).reduce(Rect::union) else {
+            return Ok(None);
+        };
+        let built = self.build(encoder, &volumes)?;
+        let is_on_floor = built.iter().any(|built| built.spares_floor);
+        if let Some(floor) = self
+            .floor
+            .as_ref()
+            .filter(|_| is_on_floor && !self.floor_is_marked)
+        {
+            floor.mark(encoder);
+            self.floor_is_marked = true;
+        }
+
+        self.is_dirty |= built.iter().any(|built| built.is_clamped);
+        let mut headroom = Headroom::new(rect, encoder.usable_bits() & self.bits());
+        let (mut coverage, mut since_cut) = (Coverage::new(rect), encoder.steps.len());
+        // Steps go kind by kind rather than caster by caster, for fewer changes of pipeline.
+        let sort = |steps: &mut [PendingStep]| {
+            steps.sort_by_cached_key(|step| {
+                let is_volume = step
+                    .draw()
+                    .is_some_and(|draw| matches!(draw.geometry, Geometry::Volume { .. }));
+                (
+                    !is_volume,
+                    is_volume
+                        && step
+                            .draw()
+                            .is_some_and(|draw| draw.state.ztest == Compare::Always),
+                )
+            })
+        };
+        for (volume, built) in volumes.iter().zip(&built) {
+            // No caster takes away from a count, so any count can be cut back to 1 before it could wrap.
+            if headroom.needs_cut_before(volume.rect, most_layers(volume)) {
+                let flatten = Stencil::test(Compare::NotEqual, 1, self.bits() & !1)
+                    .then(StencilOp::Replace, self.bits());
+                sort(&mut encoder.steps[since_cut..]);
+                encoder.fill_stencil("cut the counts back to 1", rect, flatten);
+                since_cut = encoder.steps.len();
+            }
+            // Whole volumes share one scissor, for fewer changes of state.
+            self.draw(
+                encoder,
+                volume,
+                built,
+                if built.is_clamped {
+                    built.rect
+                } else {
+                    Some(rect)
+                },
+            );
+            terminator::spare(
+                encoder,
+                volume,
+                &built.silhouette,
+                self.masked(Stencil::OFF, Some(0)),
+            );
+            match (built.rect, self.tiles.as_ref().filter(|_| built.is_clamped)) {
+                (Some(rect), Some(tiles)) => {
+                    coverage.add_where(rect, |min, max| !tiles.is_empty(min + 1.0, max - 1.0))
+                }
+                (rect, _) => rect.into_iter().for_each(|rect| coverage.add(rect)),
+            }
+            built
+                .floor_spans
+                .iter()
+                .for_each(|spans| coverage.add_spans(spans));
+        }
+        sort(&mut encoder.steps[since_cut..]);
+        Ok(Some(coverage))
+    }
+
+    fn build(&mut self, encoder: &mut Encoder<'_>, volumes: &[Volume<'_>]) -> Result<Vec<Built>> {
+        if self.tiles.is_none()
+            && takes_shortcuts(encoder)
+            && volumes.iter().any(Volume::is_worth_clamping)
+        {
+            self.tiles = Some(receiver_tiles::of(
+                encoder,
+                self.receivers,
+                self.floor.as_ref(),
+            ));
+        }
+        let shortcuts = self.tiles.as_ref().map(|tiles| Shortcuts {
+            tiles,
+            floor: self.floor.as_ref(),
+        });
+        let built = Volume::build_all(encoder, volumes, &self.receivers.in_depth, shortcuts)?;
+        let needs_all_bits = |(volume, built): (&Volume<'_>, &Built)| {
+            built.is_deep || most_layers(volume) > usize::from(!FLOOR_BIT)
+        };
+        if self.floor.is_some() && volumes.iter().zip(&built).any(needs_all_bits) {
+            self.release(encoder);
+            (self.floor, self.tiles) = (None, None);
+            return self.build(encoder, volumes);
+        }
+        Ok(built)
+    }
+
+    /// Keeps a state off the floor's bit. `wanted` is the value of that bit in the pixels that it is for.
+    fn masked(&self, mut stencil: Stencil, wanted: Option<u8>) -> Stencil {
+        stencil.write_mask = self.bits();
+        if let Some(reference) = wanted.filter(|_| self.floor_is_marked) {
+            (stencil.reference, stencil.read_mask) = (reference, FLOOR_BIT);
+            (stencil.front.comp, stencil.back.comp) = (Compare::Equal, Compare::Equal);
+        }
+        stencil
+    }
+
+    fn draw(
+        &self,
+        encoder: &mut Encoder<'_>,
+        volume: &Volume<'_>,
+        built: &Built,
+        scissor: Option<Rect>,
+    ) {
+        use StencilOp::{DecrWrap, IncrWrap, Keep};
+        let label = |part, detail| Label {
+            detail,
+            ..Label::of(&volume.caster.name, part)
+        };
+        let whole = [&built.sides_and_far_cap, &built.near_cap];
+        let one_face = |cull, back, front| RenderState {
+            cull,
+            ..two_sided(Compare::Less, true, back, front)
+        };
+        let passes: &[_] = match built.counting {
+            Counting::DepthFail => &[(
+                "depth fail",
+                whole,
+                two_sided(Compare::Less, true, IncrWrap, DecrWrap),
+            )],
+            Counting::DepthPass | Counting::SeededDepthPass => &[
+                (
+                    "count at the near plane",
+                    built.seed.each_ref(),
+                    two_sided(Compare::Always, false, IncrWrap, DecrWrap),
+                ),
+                (
+                    "depth pass",
+                    whole,
+                    two_sided(Compare::Less, false, DecrWrap, IncrWrap),
+                ),
+            ],
+            Counting::FaceByFace => &[
+                (
+                    "depth fail, back faces",
+                    whole,
+                    one_face(Cull::Front, IncrWrap, Keep),
+                ),
+                (
+                    "depth fail, front faces",
+                    whole,
+                    one_face(Cull::Back, Keep, DecrWrap),
+                ),
+            ],
+        };
+        let mut add =
+            |label, is_clear, far_end: Mat4, indices: &Range<u32>, state, scissor: Option<Rect>| {
+                if let Some(scissor) = scissor.filter(|_| !indices.is_empty()) {
+                    let view = encoder.counting_view_for(is_clear);
+                    encoder
+                        .draw(
+                            label,
+                            volume.with_far_end(far_end).draw_of(view, indices, state),
+                        )
+                        .within(scissor);
+                }
+            };
+        for &(method, [body, cap], state) in passes {
+            let stencil = self.masked(state.stencil, built.spares_floor.then_some(0));
+            for (part, indices, depth_bias) in
+                [("volume", body, BIAS), ("near cap", cap, NEAR_CAP_BIAS)]
+            {
+                let state = RenderState {
+                    stencil,
+                    depth_bias,
+                    ..state
+                };
+                add(
+                    label(part, method),
+                    volume.is_clear,
+                    volume.far_end,
+                    indices,
+                    state,
+                    scissor,
+                );
+            }
+        }
+        if let Some(floor) = self.floor.as_ref().filter(|_| built.spares_floor) {
+            // The light and the camera are on one side of the floor, so they see the same winding.
+            let state = two_sided(Compare::Always, false, DecrWrap, IncrWrap);
+            let state = RenderState {
+                stencil: self.masked(state.stencil, Some(FLOOR_BIT)),
+                ..state
+            };
+            let label = label("flattened silhouette", "on the floor");
+            add(
+                label,
+                true,
+                floor.flatten(volume.light),
+                &built.on_floor,
+                state,
+                built.floor_spans.as_ref().map(|spans| spans.rect),
+            );
+        }
+    }
+}
+
+/// The other methods draw whole volumes, as they are taught.
+fn takes_shortcuts(encoder: &Encoder<'_>) -> bool {
+    encoder.world.scene.shadow_method == ShadowMethod::Auto
+}
+
+fn most_layers(volume: &Volume<'_>) -> usize {
+    let topology = volume.caster.mesh.topology();
+    let usual = || {
+        if topology.is_convex() {
+            2
+        } else {
+            topology.triangles.len().min(LAYERS_PER_CASTER)
+        }
+    };
+    volume.caster.most_layers.unwrap_or_else(usual)
+}
+
+/// Applies an operation for each face where the depth test fails, or else where it passes.
+pub fn two_sided(
+    ztest: Compare,
+    on_depth_fail: bool,
+    back: StencilOp,
+    front: StencilOp,
+) -> RenderState {
+    let mut stencil = Stencil::OFF;
+    for (face, operation) in [(&mut stencil.back, back), (&mut stencil.front, front)] {
+        *(if on_depth_fail {
+            &mut face.zfail
+        } else {
+            &mut face.pass
+        }) = operation;
+    }
+    // Clamping keeps the far plane from cutting a volume open. The view clips at the near plane.
+    RenderState {
+        stencil,
+        ztest,
+        depth_clamp: true,
+        ..RenderState::INERT
+    }
+}

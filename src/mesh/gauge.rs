@@ -1,0 +1,200 @@
+//! Tells in constant time whether a triangle is inside or outside a convex mesh.
+//!
+//! The gauge of a point is the factor by which the mesh must grow about its middle to reach it. It is
+//! kept for the corners of a cube map's cells. The gauge is convex, so a blend of those bounds it from
+//! above. Each cell also keeps a plane that touches the mesh, which bounds it from below.
+
+use glam::{Affine3A, Vec2, Vec3, Vec3A};
+
+use super::Mesh;
+
+/// A face of the cube map has this many cells a side.
+const CELLS: usize = 16;
+/// A larger mesh would take too long to measure.
+const MOST_TRIANGLES: usize = 20_000;
+
+/// All of it is in a space where the mesh's middle is the origin and its box is about two across.
+#[derive(Debug)]
+pub struct Gauge {
+    /// This takes the mesh's own space there.
+    pub to_unit: Affine3A,
+    /// The surface lies between spheres of these radii.
+    pub radii: [f32; 2],
+    at_corners: Vec<f32>,
+    /// The mesh lies where the product with each of these is at most 1.
+    planes: Vec<Vec3>,
+}
+
+impl Gauge {
+    /// `None` unless the mesh is convex.
+    pub(super) fn of(mesh: &Mesh) -> Option<Self> {
+        let topology = Some(mesh.topology())
+            .filter(|own| own.triangles.len() <= MOST_TRIANGLES && own.is_convex())?;
+        let middle = topology
+            .positions
+            .iter()
+            .map(|position| position.as_dvec3())
+            .sum::<glam::DVec3>()
+            / topology.positions.len() as f64;
+        let to_unit = Affine3A::from_scale(2.0 / mesh.bounds.size())
+            * Affine3A::from_translation(-middle.as_vec3());
+        let points = Vec::from_iter(
+            topology
+                .positions
+                .iter()
+                .map(|&position| to_unit.transform_point3a(position.into())),
+        );
+        let face = |triangle: &[u32; 3]| {
+            let [a, b, c] = triangle.map(|corner| points[corner as usize].as_dvec3());
+            let normal = (b - a).cross(c - a).try_normalize()?;
+            Some((normal / normal.dot(a)).as_vec3a())
+        };
+        let faces = Vec::from_iter(topology.triangles.iter().filter_map(face));
+        let farthest = |among: &[Vec3A], toward: Vec3A| {
+            let ahead = |best: (f32, Vec3A), &own: &Vec3A| {
+                if own.dot(toward) > best.0 {
+                    (own.dot(toward), own)
+                } else {
+                    best
+                }
+            };
+            among.iter().fold((0.0, Vec3A::ZERO), ahead)
+        };
+        let touching = |toward| {
+            let (_, face) = farthest(&faces, toward);
+            Vec3::from(face / farthest(&points, face).0)
+        };
+        let longest = |among: &[Vec3A]| among.iter().map(|own| own.length()).fold(0.0, f32::max);
+        let gauge = Self {
+            to_unit,
+            radii: [longest(&faces).recip(), longest(&points)],
+            at_corners: directions(CELLS + 1, 0.0)
+                .map(|toward| farthest(&faces, toward).0)
+                .collect(),
+            planes: directions(CELLS, 0.5).map(touching).collect(),
+        };
+        (gauge.radii[0] > 0.0 && gauge.planes.iter().all(|plane| plane.is_finite()))
+            .then_some(gauge)
+    }
+
+    /// Whether a triangle is all inside or all outside by more than a margin, if that is plain.
+    #[inline]
+    pub fn contains(&self, [a, b, c]: [Vec3A; 3], margin: f32) -> Option<bool> {
+        let ([inner, outer], middle) = (self.radii, a + b + c);
+        let least_along =
+            |direction: Vec3A| a.dot(direction).min(b.dot(direction)).min(c.dot(direction));
+        let longest = a
+            .length_squared()
+            .max(b.length_squared())
+            .max(c.length_squared());
+        if longest.sqrt() < inner - margin {
+            return Some(true);
+        } else if least_along(middle) > (outer + margin) * middle.length() {
+            return Some(false);
+        }
+        let slack = margin / inner;
+        if longest < outer * outer
+            && [a, b, c]
+                .into_iter()
+                .all(|corner| self.at(corner) < 1.0 - slack)
+        {
+            return Some(true);
+        }
+        let (face, cell, _) = locate(middle);
+        let normal = (b - a).cross(c - a);
+        let is_outside =
+            least_along(self.planes[(face * CELLS + cell[1]) * CELLS + cell[0]].into())
+                > 1.0 + slack
+                || normal.dot(a).abs() > (outer + margin) * normal.length();
+        is_outside.then_some(false)
+    }
+
+    /// No less than the gauge of a point.
+    fn at(&self, point: Vec3A) -> f32 {
+        let (face, [x, y], within) = locate(point);
+        let row = |y: usize| {
+            let first = (face * (CELLS + 1) + y) * (CELLS + 1) + x;
+            self.at_corners[first]
+                + (self.at_corners[first + 1] - self.at_corners[first]) * within.x
+        };
+        (row(y) + (row(y + 1) - row(y)) * within.y) * point.abs().max_element()
+    }
+}
+
+/// The points of a cube map with so many a side, which lie `offset` into their cells.
+fn directions(side: usize, offset: f32) -> impl Iterator<Item = Vec3A> {
+    (0..6 * side * side).map(move |index| {
+        let (face, place) = (index / (side * side), |cell: usize| {
+            (cell as f32 + offset) * 2.0 / CELLS as f32 - 1.0
+        });
+        let mut direction = [
+            if face % 2 == 0 { 1.0 } else { -1.0 },
+            place(index % side),
+            place(index / side % side),
+        ];
+        direction.rotate_right(face / 2);
+        direction.into()
+    })
+}
+
+/// The face and the cell of the cube map that a direction points at, and the place within that cell.
+fn locate(direction: Vec3A) -> (usize, [usize; 2], Vec2) {
+    let axis = direction.abs().max_position();
+    let across = Vec2::new(direction[(axis + 1) % 3], direction[(axis + 2) % 3]);
+    let place =
+        (across / direction[axis].abs().max(f32::MIN_POSITIVE) + 1.0) * (CELLS as f32 / 2.0);
+    let cell = place
+        .to_array()
+        .map(|place| (place as usize).min(CELLS - 1));
+    (
+        2 * axis + usize::from(direction[axis] < 0.0),
+        cell,
+        place - Vec2::from(cell.map(|cell| cell as f32)),
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::Primitive;
+
+    #[test]
+    fn verdicts_agree_with_every_plane_and_few_are_left_open() {
+        let random = &mut fastrand::Rng::with_seed(11);
+        let mut vector = |size: f32| (Vec3::from([(); 3].map(|()| random.f32())) - 0.5) * size;
+        for shape in [
+            Primitive::Sphere,
+            Primitive::Cube,
+            Primitive::Cylinder,
+            Primitive::Cone,
+        ] {
+            let mesh = shape.mesh();
+            let (gauge, topology) = (Gauge::of(&mesh).unwrap(), mesh.topology());
+            let is_inside = |point: Vec3| {
+                let mut faces = topology
+                    .triangles
+                    .iter()
+                    .map(|&triangle| topology.corners(triangle));
+                faces.all(|[a, b, c]| (b - a).cross(c - a).dot(point - a) <= 0.0)
+            };
+            let mut open = 0;
+            for _ in 0..1_000 {
+                let middle = vector(1.3);
+                let corners @ [a, b, c] = [(); 3].map(|()| middle + vector(0.04));
+                let verdict = gauge.contains(
+                    corners.map(|corner| gauge.to_unit.transform_point3a(corner.into())),
+                    1e-4,
+                );
+                open += u32::from(verdict.is_none());
+                for point in [a, b, c, a.midpoint(b), (a + b + c) / 3.0] {
+                    assert!(
+                        verdict.is_none_or(|verdict| verdict == is_inside(point)),
+                        "{shape} at {point}"
+                    );
+                }
+            }
+            assert!(open < 100, "{shape}: {open}");
+        }
+        assert!(Gauge::of(&Primitive::Torus.mesh()).is_none());
+    }
+}

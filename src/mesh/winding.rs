@@ -1,0 +1,103 @@
+//! Polygons that stand for the triangles of a silhouette: seen from its viewpoint, they wind round
+//! each point once for every layer there. Filling them takes one triangle for each edge.
+
+use glam::{Vec2, Vec3, Vec4};
+
+use super::lids::loops;
+use super::{Bounds, Silhouette, Topology, clip_polygon};
+
+impl Topology {
+    /// Only what is on the positive side of all `planes` counts.
+    pub fn polygons_of(&self, silhouette: &Silhouette, planes: &[Vec4]) -> Vec<Vec<Vec3>> {
+        let mut polygons = Vec::new();
+        let uncut = (!planes.is_empty()).then(|| {
+            let outcode = |position: &Vec3| {
+                let outside = planes
+                    .iter()
+                    .map(|plane| u8::from(plane.dot(position.extend(1.0)) <= 0.0));
+                outside.fold(0, |code, bit| code << 1 | bit)
+            };
+            let outcodes = Vec::from_iter(self.positions.iter().map(outcode));
+            let mut weights = silhouette.weights.clone();
+            for (&triangle, weight) in self.triangles.iter().zip(&mut weights) {
+                let [a, b, c] = triangle.map(|corner| outcodes[corner as usize]);
+                if a | b | c == 0 || *weight == 0 {
+                    continue;
+                }
+                if a & b & c == 0 {
+                    let whole = self.corners(triangle).to_vec();
+                    let mut polygon = planes
+                        .iter()
+                        .fold(whole, |polygon, &plane| clip_polygon(&polygon, plane));
+                    if *weight < 0 {
+                        polygon.reverse();
+                    }
+                    polygons.push(polygon);
+                }
+                *weight = 0;
+            }
+            self.border_of(weights)
+        });
+        let edges = uncut.as_ref().unwrap_or(silhouette).edges.iter();
+        let edges = Vec::from_iter(
+            edges.flat_map(|&(ends, count)| std::iter::repeat_n(ends, count as usize)),
+        );
+        let place = |corners: Vec<u32>| {
+            corners
+                .into_iter()
+                .map(|corner| self.positions[corner as usize])
+                .collect()
+        };
+        polygons.extend(loops(&edges).into_iter().map(place));
+        polygons
+    }
+}
+
+/// Triangles that wind round each point as the polygons do, by the numbers of their corners end to end.
+/// Each round joins every other corner that is left, so nearly all the triangles are small.
+pub fn winding_triangles(polygons: &[Vec<Vec3>]) -> Vec<u32> {
+    let (mut indices, mut first) = (Vec::new(), 0);
+    for count in polygons.iter().map(|corners| corners.len() as u32) {
+        let mut stride = 1;
+        while 2 * stride < count {
+            for start in (0..count - stride).step_by(2 * stride as usize) {
+                let end = Some(start + 2 * stride)
+                    .filter(|&end| end < count)
+                    .unwrap_or(0);
+                indices.extend([first + start, first + start + stride, first + end]);
+            }
+            stride *= 2;
+        }
+        first += count;
+    }
+    indices
+}
+
+/// Whether more than `limit` of the polygons may lie over each other, once `project` has flattened them.
+pub fn may_wind_more_than(
+    limit: usize,
+    polygons: &[Vec<Vec3>],
+    project: impl Fn(Vec3) -> Vec2,
+) -> bool {
+    if polygons.len() <= limit {
+        return false;
+    }
+    let flat = |corners: &Vec<Vec3>| {
+        Bounds::around(corners.iter().map(|&corner| project(corner).extend(0.0)))
+    };
+    let boxes = Vec::from_iter(polygons.iter().map(flat));
+    let is_deep = |axis: usize| {
+        let mut ends = Vec::from_iter(
+            boxes
+                .iter()
+                .flat_map(|bounds| [(bounds.min[axis], 1), (bounds.max[axis], -1)]),
+        );
+        ends.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut open = 0;
+        ends.iter().any(|&(_, change)| {
+            open += change;
+            open > limit as isize
+        })
+    };
+    is_deep(0) && is_deep(1)
+}

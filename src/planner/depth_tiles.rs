@@ -1,0 +1,260 @@
+//! A bound on the depth in each tile of a view, with coarser levels so that any rectangle is one look-up.
+
+use glam::{DVec3, UVec2, Vec2, Vec4};
+
+use super::footprint::{Footprint, ScreenTriangle};
+use crate::plan::Rect;
+
+/// A tile of the finest level is this many pixels square.
+pub const TILE: u32 = 8;
+/// A tile with nothing in it has this value.
+const EMPTY: f32 = -1.0;
+
+/// Which of the depths in a tile is kept.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Bound {
+    Nearest,
+    Farthest,
+}
+
+/// The finest level, while triangles are added to it. Depths are those of clip space.
+pub struct TileGrid {
+    pub rect: Rect,
+    bound: Bound,
+    level: Level,
+}
+
+pub struct DepthTiles {
+    pub rect: Rect,
+    bound: Bound,
+    /// The finest level is first.
+    levels: Vec<Level>,
+}
+
+/// It holds the greatest of [`Bound::value`] in each tile.
+struct Level {
+    size: UVec2,
+    values: Vec<f32>,
+}
+
+impl Bound {
+    /// The value grows toward the bound.
+    fn value(self, [nearest, farthest]: [f32; 2]) -> f32 {
+        match self {
+            Self::Nearest => 1.0 - nearest.clamp(0.0, 1.0),
+            Self::Farthest => farthest.clamp(0.0, 1.0),
+        }
+    }
+}
+
+/// The first and the last tile within a pixel of a span.
+#[inline]
+fn tiles_under(rect: Rect, min: Vec2, max: Vec2) -> [UVec2; 2] {
+    let (start, last) = (rect.min(), rect.max() - rect.min() - 1.0);
+    let span = Vec4::from((min - start - 1.0, max - start + 1.0));
+    let [left, top, right, bottom] = span
+        .max(Vec4::ZERO)
+        .min(Vec4::from((last, last)))
+        .to_array()
+        .map(|pixel| pixel as i32 as u32 / TILE);
+    [UVec2::new(left, top), UVec2::new(right, bottom)]
+}
+
+impl TileGrid {
+    pub fn new(rect: Rect, bound: Bound) -> Self {
+        let size = UVec2::new(rect.width.div_ceil(TILE), rect.height.div_ceil(TILE));
+        let values = vec![EMPTY; size.element_product() as usize];
+        Self {
+            rect,
+            bound,
+            level: Level { size, values },
+        }
+    }
+
+    /// Adds something that lies within a span, between two depths.
+    #[inline]
+    pub fn add_span(&mut self, min: Vec2, max: Vec2, depths: [f32; 2]) {
+        let ([first, last], value) = (tiles_under(self.rect, min, max), self.bound.value(depths));
+        for row in first.y..last.y + 1 {
+            for tile in self.level.row(row, first.x, last.x) {
+                *tile = if value > *tile { value } else { *tile };
+            }
+        }
+    }
+
+    /// The corners are as for [`Footprint::of`].
+    #[inline]
+    pub fn add_triangle(&mut self, [a, b, c]: [Vec4; 3]) {
+        /// A triangle that spans more pixels than this both ways gets only the tiles that it touches.
+        const SMALL: f32 = 3.0 * TILE as f32;
+        match Footprint::of([a, b, c, c], self.rect) {
+            Footprint::Outside => {}
+            Footprint::Within { min, max, depths } if (max - min).min_element() <= SMALL => {
+                self.add_span(min, max, depths)
+            }
+            Footprint::Within { min, max, depths } => self.add_large([a, b, c], min, max, depths),
+            Footprint::Unknown => {
+                self.add_large([a, b, c], self.rect.min(), self.rect.max(), [0.0, 1.0])
+            }
+        }
+    }
+
+    fn add_large(&mut self, corners: [Vec4; 3], min: Vec2, max: Vec2, depths: [f32; 2]) {
+        let Some(triangle) = ScreenTriangle::of(corners) else {
+            return;
+        };
+        let ([first, last], step) = (tiles_under(self.rect, min, max), f64::from(TILE));
+        // A function of the picture differs by this much between a tile's middle and a pixel beyond its corner.
+        let reach = |function: DVec3| function.truncate().abs().element_sum() * (step / 2.0 + 1.0);
+        let [u, v, w] = triangle.edges;
+        let grown = [u, v, w, triangle.depth].map(|edge| edge + DVec3::Z * reach(edge));
+        for row in first.y..last.y + 1 {
+            let middle =
+                self.rect.min().as_dvec2() + (UVec2::new(first.x, row).as_dvec2() + 0.5) * step;
+            let Some([from, to]) = ScreenTriangle::span(&grown, middle, step, last.x - first.x)
+            else {
+                continue;
+            };
+            let (start, slope) = (
+                triangle.depth.dot(middle.extend(1.0)),
+                triangle.depth.x * step,
+            );
+            for (column, tile) in (from..).zip(self.level.row(row, first.x + from, first.x + to)) {
+                let [low, high] = [-1.0, 1.0].map(|side| {
+                    (start + slope * f64::from(column) + side * reach(triangle.depth)) as f32
+                });
+                *tile = tile.max(self.bound.value([low.max(depths[0]), high.min(depths[1])]));
+            }
+        }
+    }
+
+    /// Brings the farthest depth of each tile, row by row, within a limit.
+    pub fn limit(&mut self, limits: &[f32]) {
+        for (value, &limit) in self.level.values.iter_mut().zip(limits) {
+            *value = value.min(limit);
+        }
+    }
+
+    pub fn finish(self) -> DepthTiles {
+        let levels = std::iter::successors(Some(self.level), Level::halved).collect();
+        DepthTiles {
+            rect: self.rect,
+            bound: self.bound,
+            levels,
+        }
+    }
+}
+
+impl DepthTiles {
+    /// Whether something between two depths lies past the bound of all that is within a pixel of a
+    /// span: behind the farthest, or before the nearest.
+    #[inline]
+    pub fn is_past(&self, min: Vec2, max: Vec2, [nearest, farthest]: [f32; 2]) -> bool {
+        /// Rounding may move a depth by this much.
+        const SLACK: f32 = 64.0 / (1 << 24) as f32;
+        self.bound.value([farthest, nearest]) > self.greatest(min, max) + SLACK
+    }
+
+    /// Whether a triangle is off the rectangle, or past the bound. The corners are as for [`Footprint::of`].
+    #[inline]
+    pub fn rules_out(&self, [a, b, c]: [Vec4; 3]) -> bool {
+        match Footprint::of([a, b, c, c], self.rect) {
+            Footprint::Outside => true,
+            Footprint::Unknown => false,
+            Footprint::Within { min, max, depths } => self.is_past(min, max, depths),
+        }
+    }
+
+    /// Whether nothing is within a pixel of a span.
+    pub fn is_empty(&self, min: Vec2, max: Vec2) -> bool {
+        self.greatest(min, max) == EMPTY
+    }
+
+    #[inline]
+    fn greatest(&self, min: Vec2, max: Vec2) -> f32 {
+        let [first, last] = tiles_under(self.rect, min, max);
+        // At this level the span is at most three tiles a side, and reading nine takes no branch.
+        let shift = (last - first)
+            .max_element()
+            .saturating_sub(1)
+            .max(1)
+            .ilog2();
+        let Level { size, values } = &self.levels[shift as usize];
+        let (first, last) = (first >> shift, last >> shift);
+        let middle = (first + last) / 2;
+        let of_row = |y: u32| {
+            let row = &values[(y * size.x) as usize..];
+            Vec4::from([first.x, middle.x, last.x, last.x].map(|x| row[x as usize]))
+        };
+        of_row(first.y)
+            .max(of_row(middle.y))
+            .max(of_row(last.y))
+            .max_element()
+    }
+}
+
+impl Level {
+    fn row(&mut self, row: u32, first: u32, last: u32) -> &mut [f32] {
+        let start = (row * self.size.x) as usize;
+        &mut self.values[start + first as usize..start + last as usize + 1]
+    }
+
+    fn halved(&self) -> Option<Self> {
+        let (size, width) = ((self.size + 1) / 2, self.size.x as usize);
+        let mut values = Vec::with_capacity(size.element_product() as usize);
+        for rows in self.values.chunks(2 * width) {
+            let pairs = rows[..width]
+                .chunks(2)
+                .zip(rows[rows.len() - width..].chunks(2));
+            values
+                .extend(pairs.map(|(upper, lower)| {
+                    upper.iter().chain(lower).copied().fold(EMPTY, f32::max)
+                }));
+        }
+        (size != self.size).then_some(Self { size, values })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_span_is_never_past_something_that_it_overlaps() {
+        let random = &mut fastrand::Rng::with_seed(3);
+        let rect = Rect {
+            x: 13,
+            y: 5,
+            width: 333,
+            height: 170,
+        };
+        let span = |random: &mut fastrand::Rng| {
+            let min =
+                rect.min() + (rect.max() - rect.min()) * Vec2::new(random.f32(), random.f32());
+            (
+                min,
+                min + Vec2::new(random.f32(), random.f32()).powf(4.0) * 300.0,
+            )
+        };
+        let mut clear = 0;
+        for bound in [Bound::Nearest, Bound::Farthest].repeat(200) {
+            let (mut grid, (min, max)) = (TileGrid::new(rect, bound), span(random));
+            grid.add_span(min, max, [0.4, 0.6]);
+            let tiles = grid.finish();
+            for (from, to) in (0..100).map(|_| span(random)) {
+                let is_past = tiles.is_past(from, to, [0.5; 2]);
+                assert!(
+                    !(is_past && from.cmple(max).all() && min.cmple(to).all()),
+                    "{min} {max} {from} {to}"
+                );
+                assert!(tiles.is_past(
+                    from,
+                    to,
+                    [if bound == Bound::Nearest { 0.3 } else { 0.7 }; 2]
+                ));
+                clear += u32::from(is_past);
+            }
+        }
+        assert!(clear > 20_000, "{clear}");
+    }
+}

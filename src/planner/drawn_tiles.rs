@@ -1,0 +1,133 @@
+//! Adds the triangles of steps that are planned already to a grid of depths.
+
+use std::sync::Arc;
+
+use glam::{Affine3A, Mat4, Vec4};
+
+use super::depth_tiles::TileGrid;
+use super::encoder::Encoder;
+use super::footprint::{Footprint, is_culled};
+use super::instance::{corners_of, plane_span};
+use crate::mesh::{Bounds, Mesh};
+use crate::plan::{Geometry, Program, Step};
+use crate::state::DepthBias;
+
+pub struct DrawnTiles<'a> {
+    pub grid: TileGrid,
+    encoder: &'a Encoder<'a>,
+    /// A mesh's box stands for it if it has more triangles than this.
+    most_triangles: usize,
+    /// The parts of a mesh are drawn one after another, and share their projected vertices.
+    projected: Option<(&'a Arc<Mesh>, Affine3A, Vec<Vec4>)>,
+}
+
+impl<'a> DrawnTiles<'a> {
+    pub fn new(encoder: &'a Encoder<'a>, grid: TileGrid, most_triangles: usize) -> Self {
+        Self {
+            grid,
+            encoder,
+            most_triangles,
+            projected: None,
+        }
+    }
+
+    /// Adds a step of the encoder's view, but for the triangles that are `left_out`.
+    pub fn add(&mut self, step: &'a Step, left_out: &[[u32; 3]]) {
+        let (frustum, Some(draw), Some(rect)) = (
+            &self.encoder.frustum,
+            step.draw(),
+            step.scissor.intersection(self.grid.rect),
+        ) else {
+            return;
+        };
+        let keeps_shape =
+            !matches!(&draw.program, Program::Shader { program, .. } if !program.keeps_shape);
+        let (mesh, indices, extrude) = match &draw.geometry {
+            Geometry::Mesh {
+                mesh,
+                indices,
+                extrude,
+            } if keeps_shape => (
+                mesh,
+                &mesh.indices[indices.start as usize..indices.end as usize],
+                *extrude,
+            ),
+            Geometry::Picked { mesh, indices } if keeps_shape => (
+                mesh,
+                &self.encoder.plan.indices[indices.start as usize..indices.end as usize],
+                0.0,
+            ),
+            _ => return self.grid.add_span(rect.min(), rect.max(), [0.0, 1.0]),
+        };
+        let bounds = mesh.bounds.grown(extrude.abs());
+        let Some(own) = frustum
+            .rect_beyond(&corners_of(bounds, &draw.model), 0.0, 1.0)
+            .and_then(|own| own.intersection(rect))
+        else {
+            return;
+        };
+        // A steep bias or a user's program may move the depth anywhere.
+        let DepthBias { constant, slope } = draw.state.depth_bias;
+        let keeps_depth = constant.abs() <= 32.0
+            && slope.abs() <= 0.5
+            && !matches!(draw.program, Program::Shader { .. });
+        if !keeps_depth
+            || extrude != 0.0
+            || indices.len() / 3 > self.most_triangles.min(own.area() as usize)
+        {
+            let distances = plane_span(frustum.forward, Bounds::transformed(bounds, &draw.model));
+            let depths =
+                distances.map(|distance| frustum.depth_at(distance.max(frustum.view.near)));
+            return self.grid.add_span(
+                own.min(),
+                own.max(),
+                if keeps_depth { depths } else { [0.0, 1.0] },
+            );
+        }
+
+        self.projected
+            .take_if(|(known, place, _)| !Arc::ptr_eq(known, mesh) || *place != draw.model);
+        let (.., corners) = self.projected.get_or_insert_with(|| {
+            let to_pixels = frustum.world_to_pixels() * Mat4::from(draw.model);
+            let corners = mesh
+                .vertices
+                .iter()
+                .map(|vertex| to_pixels * vertex.position.extend(1.0));
+            (mesh, draw.model, corners.collect())
+        });
+        let (flips, mirror) = (
+            self.encoder.plan.flips_winding(draw),
+            frustum.view.clip_planes[0],
+        );
+        let mirror = Some(Mat4::from(draw.model).transpose() * mirror)
+            .filter(|&plane| plane_span(plane, bounds)[0] < 0.0);
+        for triangle @ &[a, b, c] in indices.as_chunks::<3>().0 {
+            let own = [
+                corners[a as usize],
+                corners[b as usize],
+                corners[c as usize],
+            ];
+            let is_clipped = |plane: Vec4| {
+                triangle.iter().all(|&index| {
+                    plane.dot(mesh.vertices[index as usize].position.extend(1.0)) < 0.0
+                })
+            };
+            if is_culled(own, draw.state.cull, flips)
+                || mirror.is_some_and(is_clipped)
+                || left_out.contains(triangle)
+            {
+                continue;
+            }
+            // With its depth clamped, what is before the near plane is drawn too.
+            if draw.state.depth_clamp
+                && !matches!(
+                    Footprint::of([own[0], own[1], own[2], own[2]], rect),
+                    Footprint::Within { .. }
+                )
+            {
+                self.grid.add_triangle(own.map(|corner| corner.with_z(0.0)));
+            }
+            self.grid.add_triangle(own);
+        }
+    }
+}

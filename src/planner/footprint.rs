@@ -1,0 +1,133 @@
+//! Where a polygon lies in the picture. Its corners have been through
+//! [`Frustum::world_to_pixels`](super::Frustum::world_to_pixels), and need no clipping.
+
+use glam::{DVec2, DVec3, Mat4, Vec2, Vec4, Vec4Swizzles};
+
+use crate::plan::Rect;
+use crate::state::Cull;
+
+pub enum Footprint {
+    /// It is off the rectangle, or before the near plane.
+    Outside,
+    /// The near plane cuts it.
+    Unknown,
+    Within {
+        min: Vec2,
+        max: Vec2,
+        depths: [f32; 2],
+    },
+}
+
+impl Footprint {
+    #[inline(always)]
+    pub fn of([a, b, c, d]: [Vec4; 4], rect: Rect) -> Self {
+        let (low, high) = (rect.min() - 1.0, rect.max() + 1.0);
+        let least = a.min(b).min(c.min(d));
+        if least.z >= 0.0 && least.w > 0.0 {
+            let (a, b, c, d) = (a / a.wwww(), b / b.wwww(), c / c.wwww(), d / d.wwww());
+            let (min, max) = (a.min(b).min(c.min(d)), a.max(b).max(c.max(d)));
+            return match Vec4::from((max.xy(), high))
+                .cmpge(Vec4::from((low, min.xy())))
+                .all()
+            {
+                true => Self::Within {
+                    min: min.xy(),
+                    max: max.xy(),
+                    depths: [min.z, max.z],
+                },
+                false => Self::Outside,
+            };
+        }
+        let rows = Mat4::from_cols(a, b, c, d).transpose();
+        let (x, y, z, w) = (rows.x_axis, rows.y_axis, rows.z_axis, rows.w_axis);
+        let sides = [
+            x - w * low.x,
+            w * high.x - x,
+            y - w * low.y,
+            w * high.y - y,
+            z,
+        ];
+        match sides.iter().any(|side| side.cmplt(Vec4::ZERO).all()) {
+            true => Self::Outside,
+            false => Self::Unknown,
+        }
+    }
+}
+
+/// Whether a draw surely culls a triangle. One that is nearly edge on may be drawn either way.
+#[inline]
+pub fn is_culled([a, b, c]: [Vec4; 3], cull: Cull, flips_winding: bool) -> bool {
+    let (first, second) = (b * a.w - a * b.w, c * a.w - a * c.w);
+    // The picture's y runs down.
+    let area = -first.xy().perp_dot(second.xy()) * a.w;
+    let culled = if (area > 0.0) != flips_winding {
+        Cull::Front
+    } else {
+        Cull::Back
+    };
+    let sliver = 0.02
+        * (first.xy().abs().element_sum() * c.w.abs()
+            + second.xy().abs().element_sum() * b.w.abs())
+        * a.w
+        * a.w;
+    cull == culled && area.abs() > sliver
+}
+
+/// A triangle as linear functions of (x, y, 1) in the picture (Olano and Greer, 1997).
+pub struct ScreenTriangle {
+    /// It covers the points where none of these is negative.
+    pub edges: [DVec3; 3],
+    pub depth: DVec3,
+    /// The picture's y runs down, so this is negative if it is counter-clockwise.
+    pub area: f64,
+}
+
+impl ScreenTriangle {
+    /// `None` if it is edge on.
+    pub fn of(corners: [Vec4; 3]) -> Option<Self> {
+        let [a, b, c] = corners.map(|corner| corner.xyw().as_dvec3());
+        let area = a.dot(b.cross(c));
+        let edges = [b.cross(c), c.cross(a), a.cross(b)].map(|edge| edge * area.signum());
+        let triangle = Self {
+            edges,
+            depth: DVec3::ZERO,
+            area,
+        };
+        (area != 0.0).then(|| Self {
+            depth: triangle.across(corners.map(|corner| corner.z)),
+            ..triangle
+        })
+    }
+
+    /// The function that has these values at the corners, divided by w.
+    pub fn across(&self, values: [f32; 3]) -> DVec3 {
+        let terms = self
+            .edges
+            .iter()
+            .zip(values)
+            .map(|(edge, value)| *edge * f64::from(value));
+        terms.sum::<DVec3>() / self.area.abs()
+    }
+
+    /// Of the points from 0 to `last` steps right of `start`, the first and the last where no function is negative.
+    #[inline]
+    pub fn span(functions: &[DVec3], start: DVec2, step: f64, last: u32) -> Option<[u32; 2]> {
+        let (mut from, mut to) = (0.0, f64::from(last));
+        for function in functions {
+            let value = function.dot(start.extend(1.0));
+            let crossing = -value / (function.x * step);
+            if function.x > 0.0 && crossing > from {
+                from = crossing;
+            } else if function.x < 0.0 && crossing < to {
+                to = crossing;
+            } else if function.x == 0.0 && value < 0.0 {
+                return None;
+            }
+        }
+        let [first, last] = [
+            from as u32 + u32::from(f64::from(from as u32) < from),
+            to as u32,
+        ];
+        (from <= to && first <= last).then_some([first, last])
+    }
+}
