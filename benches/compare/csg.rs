@@ -58,7 +58,7 @@ pub fn against_opencsg(runner: &Runner) -> Result<()> {
             products::die(Solid::Cylinder, vec3(1.2, 3.2, 1.2)),
             1.5,
         ),
-        ("50-overlapping-spheres", products::sponge(50), 1.5),
+        ("50-overlapping-spheres", products::sponge(50, 0.9), 1.5),
         ("milled-groove", products::groove(), 1.5),
         ("25-tori-apart", products::plate(Solid::Torus, 5), 1.5),
         (
@@ -75,16 +75,23 @@ pub fn against_opencsg(runner: &Runner) -> Result<()> {
             Target::AtLeast(target),
         );
     }
-    let [few, many] = runner.time_in_turns([
-        ("csg-50-cutters", &scene(&products::sponge(50))),
-        ("csg-500-cutters", &scene(&products::sponge(500))),
+    let [few, many, small] = runner.time_in_turns([
+        ("csg-50-cutters", &scene(&products::sponge(50, 0.9))),
+        ("csg-500-cutters", &scene(&products::sponge(500, 0.9))),
+        (
+            "csg-500-small-cutters",
+            &scene(&products::sponge(500, 0.42)),
+        ),
     ])?;
-    verdict(
-        "CSG, 500 overlapping cutters, time over 50",
-        many.frames.over(&few.frames),
-        "x",
-        Target::AtMost(20.0),
-    );
+    for (alike, timing) in [("size", many), ("volume in all", small)] {
+        let what = format!("CSG, 500 overlapping cutters of the same {alike}, time over 50");
+        verdict(
+            &what,
+            timing.frames.over(&few.frames),
+            "x",
+            Target::AtMost(20.0),
+        );
+    }
     Ok(())
 }
 

@@ -101,15 +101,15 @@ pub fn die(solid: Solid, scale: Vec3) -> Vec<Operand> {
     added.into_iter().chain(cutters).collect()
 }
 
-/// A cube less spheres that lie at random in it.
-pub fn sponge(count: usize) -> Vec<Operand> {
+/// A cube less spheres of about this size that lie at random in it.
+pub fn sponge(count: usize, size: f32) -> Vec<Operand> {
     let mut random = fastrand::Rng::with_seed(1);
     let cutter = |_| {
         let position = (Vec3::from([(); 3].map(|()| random.f32())) - 0.5) * 2.2;
         Operand::cutter(
             Solid::Sphere,
             position,
-            Vec3::splat(0.7 + 0.4 * random.f32()),
+            Vec3::splat(size * (0.8 + 0.4 * random.f32())),
         )
     };
     let cube = Operand::added(Solid::Cube, Vec3::splat(2.2));

@@ -338,7 +338,8 @@ fn narrow(geometry: &mut Geometry, primitives: &Range<usize>) {
     let (range, each) = match geometry {
         Geometry::Mesh { indices, .. }
         | Geometry::Picked { indices, .. }
-        | Geometry::Volume { indices, .. } => (indices, 3),
+        | Geometry::Volume { indices, .. }
+        | Geometry::Placed { indices } => (indices, 3),
         Geometry::Triangles { points } => (points, 3),
         Geometry::Strokes { points, .. } => (points, 2),
         Geometry::Screen { .. } => return,

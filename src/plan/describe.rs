@@ -29,7 +29,7 @@ impl Geometry {
             Self::Mesh { mesh, .. } => Printable(&mesh.name).to_string(),
             Self::Picked { mesh, .. } => format!("part of {}", Printable(&mesh.name)),
             Self::Volume { mesh, .. } => format!("shadow volume of {}", Printable(&mesh.name)),
-            Self::Triangles { .. } => "triangles".to_owned(),
+            Self::Placed { .. } | Self::Triangles { .. } => "triangles".to_owned(),
             Self::Screen { .. } => "screen".to_owned(),
             Self::Strokes { .. } => "strokes".to_owned(),
         }

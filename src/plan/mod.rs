@@ -43,8 +43,8 @@ pub struct Plan {
     pub(crate) steps: Vec<Step>,
     /// These are the indices of the frame's shadow volumes and picked triangles.
     pub(crate) indices: Vec<u32>,
-    /// Each is a position in a caster's space, and in w how far it has gone toward the volume's far end.
-    pub(crate) volume_vertices: Vec<Vec4>,
+    /// Each is a position, and in w how far it has gone toward a shadow volume's far end.
+    pub(crate) vertices: Vec<Vec4>,
     /// These are the corners of geometry that belongs to no mesh.
     pub(crate) points: Vec<Vec4>,
     pub(crate) warnings: Vec<Diagnostic>,
@@ -65,7 +65,7 @@ impl Plan {
             scopes: Vec::new(),
             steps: Vec::new(),
             indices: Vec::new(),
-            volume_vertices: Vec::new(),
+            vertices: Vec::new(),
             points: Vec::new(),
             warnings: Vec::new(),
         }
@@ -100,6 +100,14 @@ impl Plan {
         let start = self.indices.len() as u32;
         self.indices.extend_from_slice(indices);
         start..self.indices.len() as u32
+    }
+
+    /// Adds vertices for [`Geometry::Placed`], and returns the number of the first.
+    pub(crate) fn place(&mut self, positions: impl Iterator<Item = Vec3>) -> u32 {
+        let first = self.vertices.len() as u32;
+        self.vertices
+            .extend(positions.map(|position| position.extend(0.0)));
+        first
     }
 
     /// A step that gives the scratch buffer stencil 0 and depth 1, if the plan uses it. Effects leave

@@ -184,13 +184,15 @@ pub enum Geometry {
         mesh: Arc<Mesh>,
         indices: Range<u32>,
     },
-    /// Some of the plan's indices, which name its volume vertices. `far_end` takes a point of the
+    /// Some of the plan's indices, which name its vertices. `far_end` takes a point of the
     /// mesh, in the world, to the far end of its ray.
     Volume {
         mesh: Arc<Mesh>,
         indices: Range<u32>,
         far_end: Mat4,
     },
+    /// Some of the plan's indices, which name its vertices. They stand for parts of meshes, and take no program.
+    Placed { indices: Range<u32> },
     /// Some of the plan's points, in threes, as homogeneous world positions.
     Triangles { points: Range<u32> },
     /// Covers the scissor, at a value of the depth buffer.
@@ -223,7 +225,8 @@ impl Geometry {
         match self {
             Self::Mesh { indices, .. }
             | Self::Picked { indices, .. }
-            | Self::Volume { indices, .. } => Some(indices),
+            | Self::Volume { indices, .. }
+            | Self::Placed { indices } => Some(indices),
             _ => None,
         }
     }
@@ -236,7 +239,8 @@ impl Geometry {
         match self {
             Self::Mesh { indices, .. }
             | Self::Picked { indices, .. }
-            | Self::Volume { indices, .. } => indices.len() / 3,
+            | Self::Volume { indices, .. }
+            | Self::Placed { indices } => indices.len() / 3,
             Self::Triangles { points } => points.len() / 3,
             Self::Screen { .. } => 1,
             Self::Strokes { points, .. } => points.len(),

@@ -9,6 +9,8 @@ use crate::plan::Rect;
 pub const TILE: u32 = 8;
 /// A tile with nothing in it has this value.
 const EMPTY: f32 = -1.0;
+/// Rounding may move a depth by this much.
+const SLACK: f32 = 64.0 / (1 << 24) as f32;
 
 /// Which of the depths in a tile is kept.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,12 +22,14 @@ pub enum Bound {
 /// The finest level, while triangles are added to it. Depths are those of clip space.
 pub struct TileGrid {
     pub rect: Rect,
+    window: Window,
     bound: Bound,
     level: Level,
 }
 
 pub struct DepthTiles {
     pub rect: Rect,
+    window: Window,
     bound: Bound,
     /// The finest level is first.
     levels: Vec<Level>,
@@ -47,17 +51,38 @@ impl Bound {
     }
 }
 
-/// The first and the last tile within a pixel of a span.
-#[inline]
-fn tiles_under(rect: Rect, min: Vec2, max: Vec2) -> [UVec2; 2] {
-    let (start, last) = (rect.min(), rect.max() - rect.min() - 1.0);
-    let span = Vec4::from((min - start - 1.0, max - start + 1.0));
-    let [left, top, right, bottom] = span
-        .max(Vec4::ZERO)
-        .min(Vec4::from((last, last)))
-        .to_array()
-        .map(|pixel| pixel as i32 as u32 / TILE);
-    [UVec2::new(left, top), UVec2::new(right, bottom)]
+/// Finds the tiles of a rectangle.
+#[derive(Clone, Copy)]
+struct Window {
+    start: Vec4,
+    last: Vec4,
+}
+
+impl Window {
+    fn of(rect: Rect) -> Self {
+        let (start, last) = (rect.min(), rect.max() - rect.min() - 1.0);
+        Self {
+            start: Vec4::from((start + 1.0, start - 1.0)),
+            last: Vec4::from((last, last)),
+        }
+    }
+
+    /// The first and the last tile within a pixel of a span.
+    #[inline(always)]
+    fn tiles_under(&self, min: Vec2, max: Vec2) -> [UVec2; 2] {
+        // Adding this leaves a whole number in a float's low bits, far sooner than a cast does.
+        const WHOLE: f32 = 12_582_912.0;
+        let pixels = (Vec4::from((min, max)) - self.start)
+            .max(Vec4::ZERO)
+            .min(self.last);
+        let tiles = (pixels - 0.5 + WHOLE)
+            .to_array()
+            .map(|pixel| (pixel.to_bits() - WHOLE.to_bits()) / TILE);
+        [
+            UVec2::new(tiles[0], tiles[1]),
+            UVec2::new(tiles[2], tiles[3]),
+        ]
+    }
 }
 
 impl TileGrid {
@@ -66,6 +91,7 @@ impl TileGrid {
         let values = vec![EMPTY; size.element_product() as usize];
         Self {
             rect,
+            window: Window::of(rect),
             bound,
             level: Level { size, values },
         }
@@ -74,7 +100,7 @@ impl TileGrid {
     /// Adds something that lies within a span, between two depths.
     #[inline]
     pub fn add_span(&mut self, min: Vec2, max: Vec2, depths: [f32; 2]) {
-        let ([first, last], value) = (tiles_under(self.rect, min, max), self.bound.value(depths));
+        let ([first, last], value) = (self.window.tiles_under(min, max), self.bound.value(depths));
         for row in first.y..last.y + 1 {
             for tile in self.level.row(row, first.x, last.x) {
                 *tile = if value > *tile { value } else { *tile };
@@ -103,7 +129,7 @@ impl TileGrid {
         let Some(triangle) = ScreenTriangle::of(corners) else {
             return;
         };
-        let ([first, last], step) = (tiles_under(self.rect, min, max), f64::from(TILE));
+        let ([first, last], step) = (self.window.tiles_under(min, max), f64::from(TILE));
         // A function of the picture differs by this much between a tile's middle and a pixel beyond its corner.
         let reach = |function: DVec3| function.truncate().abs().element_sum() * (step / 2.0 + 1.0);
         let [u, v, w] = triangle.edges;
@@ -139,6 +165,7 @@ impl TileGrid {
         let levels = std::iter::successors(Some(self.level), Level::halved).collect();
         DepthTiles {
             rect: self.rect,
+            window: self.window,
             bound: self.bound,
             levels,
         }
@@ -148,10 +175,8 @@ impl TileGrid {
 impl DepthTiles {
     /// Whether something between two depths lies past the bound of all that is within a pixel of a
     /// span: behind the farthest, or before the nearest.
-    #[inline]
+    #[inline(always)]
     pub fn is_past(&self, min: Vec2, max: Vec2, [nearest, farthest]: [f32; 2]) -> bool {
-        /// Rounding may move a depth by this much.
-        const SLACK: f32 = 64.0 / (1 << 24) as f32;
         self.bound.value([farthest, nearest]) > self.greatest(min, max) + SLACK
     }
 
@@ -165,14 +190,20 @@ impl DepthTiles {
         }
     }
 
+    /// No depth within a pixel of a span is farther than this, in tiles that keep the farthest.
+    pub fn farthest(&self, min: Vec2, max: Vec2) -> f32 {
+        debug_assert!(self.bound == Bound::Farthest);
+        self.greatest(min, max) + SLACK
+    }
+
     /// Whether nothing is within a pixel of a span.
     pub fn is_empty(&self, min: Vec2, max: Vec2) -> bool {
         self.greatest(min, max) == EMPTY
     }
 
-    #[inline]
+    #[inline(always)]
     fn greatest(&self, min: Vec2, max: Vec2) -> f32 {
-        let [first, last] = tiles_under(self.rect, min, max);
+        let [first, last] = self.window.tiles_under(min, max);
         // At this level the span is at most three tiles a side, and reading nine takes no branch.
         let shift = (last - first)
             .max_element()

@@ -235,13 +235,14 @@ impl<'a> Encoder<'a> {
     }
 
     /// A view in which x and y count pixels.
-    pub fn pixel_view(&mut self) -> ViewId {
+    fn pixel_view(&mut self) -> ViewId {
         let scale = 2.0 / self.frustum.size.as_vec2();
         let view = View {
             world_to_view: Mat4::IDENTITY,
             projection: Mat4::from_translation(Vec3::new(-1.0, 1.0, 0.0))
                 * Mat4::from_scale(Vec3::new(scale.x, -scale.y, 1.0)),
             clip_planes: [View::NO_CLIP; 2],
+            nearest_depth: 0.0,
             ..self.frustum.view
         };
         *self
@@ -310,6 +311,34 @@ impl<'a> Encoder<'a> {
     ) -> &mut PendingStep {
         let draw = self.screen(1.0, program, state);
         self.draw(label, draw).within(rect)
+    }
+
+    /// As [`Self::fill`], for several rectangles in one draw. `None` if there are none.
+    pub fn fill_rects(
+        &mut self,
+        label: impl Into<Label>,
+        rects: &[Rect],
+        program: Program,
+        state: RenderState,
+    ) -> Option<&mut PendingStep> {
+        let (scissor, mut draw) = (
+            rects.iter().copied().reduce(Rect::union)?,
+            self.screen(1.0, program, state),
+        );
+        if rects.len() > 1 {
+            let first = self.plan.points.len() as u32;
+            for (min, max) in rects.iter().map(|rect| (rect.min(), rect.max())) {
+                let corners = [min, min.with_y(max.y), max, min, max, max.with_y(min.y)];
+                self.plan
+                    .points
+                    .extend(corners.map(|corner| corner.extend(1.0).extend(1.0)));
+            }
+            draw.geometry = Geometry::Triangles {
+                points: first..self.plan.points.len() as u32,
+            };
+            draw.view = self.pixel_view();
+        }
+        Some(self.draw(label, draw).within(scissor))
     }
 
     pub fn screen(&self, depth: f32, program: Program, state: RenderState) -> Draw {

@@ -240,6 +240,37 @@ impl Frustum {
             .max(0.0)
     }
 
+    /// The distance in front of the camera at which this is the clip-space depth.
+    pub fn distance_at(&self, depth: f32) -> f32 {
+        let (scale, offset) = (self.view.projection.z_axis.z, self.view.projection.w_axis.z);
+        match self.view.is_orthographic() {
+            true => (offset - depth) / scale,
+            false => offset / (depth + scale).min(-f32::MIN_POSITIVE),
+        }
+    }
+
+    /// The ray through a point of the picture. Its origin plus t times its direction is t in front of the camera.
+    pub fn rays(&self) -> impl Fn(Vec2) -> (Vec3, Vec3) {
+        let (projection, to_world) = (self.view.projection, self.view.world_to_view.inverse());
+        move |pixel| {
+            let across = self.to_ndc(pixel) / Vec2::new(projection.x_axis.x, projection.y_axis.y);
+            let (origin, spread) = if self.view.is_orthographic() {
+                (across, Vec2::ZERO)
+            } else {
+                (Vec2::ZERO, across)
+            };
+            (
+                to_world.transform_point3(origin.extend(0.0)),
+                to_world.transform_vector3(spread.extend(-1.0)),
+            )
+        }
+    }
+
+    /// No ray of the picture goes farther than this for each unit in front of the camera.
+    pub fn longest_ray(&self) -> f32 {
+        self.rays()(Vec2::ZERO).1.length()
+    }
+
     /// The distance that one step of a 24-bit depth stands for, at this distance.
     pub fn depth_step_at(&self, distance: f32) -> f32 {
         let range = match self.view.far.filter(|_| self.view.is_orthographic()) {
@@ -261,18 +292,9 @@ impl Frustum {
 
     /// Where the view's rays start: the corners of the scissor on the near plane.
     pub fn near_corners(&self) -> [Vec3; 4] {
-        let (projection, to_world) = (self.view.projection, self.view.world_to_view.inverse());
-        let spread = if self.view.is_orthographic() {
-            1.0
-        } else {
-            self.view.near
-        };
-        let (min, max) = (self.scissor.min(), self.scissor.max());
-        [min, min.with_x(max.x), max, min.with_y(max.y)].map(|pixel| {
-            let across =
-                self.to_ndc(pixel) * spread / Vec2::new(projection.x_axis.x, projection.y_axis.y);
-            to_world.transform_point3(across.extend(-self.view.near))
-        })
+        let (min, max, rays) = (self.scissor.min(), self.scissor.max(), self.rays());
+        let corners = [min, min.with_x(max.x), max, min.with_y(max.y)].map(rays);
+        corners.map(|(origin, direction)| origin + direction * self.view.near)
     }
 
     /// The pixels of the view within `margin` of the convex hull of homogeneous points.

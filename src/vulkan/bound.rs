@@ -97,7 +97,7 @@ impl<'a> Bound<'a> {
                 Location::Resident(buffer) => (buffer, 0),
                 Location::Streamed(offset) => (*data.buffer.raw, data.streams_offset + offset),
                 Location::PlanIndices => (*data.buffer.raw, data.indices_offset),
-                Location::VolumeVertices => (*data.buffer.raw, data.volumes_offset),
+                Location::PlanVertices => (*data.buffer.raw, data.vertices_offset),
             };
             Some((buffer, offset as u64))
         };

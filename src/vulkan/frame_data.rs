@@ -57,7 +57,7 @@ pub struct FrameData {
     pub set: Set,
     pub buffer: Buffer,
     pub instances_offset: usize,
-    pub volumes_offset: usize,
+    pub vertices_offset: usize,
     pub indices_offset: usize,
     /// The arrays of the transient meshes start here.
     pub streams_offset: usize,
@@ -69,7 +69,7 @@ impl FrameData {
             set: layout.allocate("frame")?,
             buffer: make_buffer(&layout.raw.device, 1 << 20)?,
             instances_offset: 0,
-            volumes_offset: 0,
+            vertices_offset: 0,
             indices_offset: 0,
             streams_offset: 0,
         })
@@ -104,9 +104,9 @@ impl FrameData {
             (uniforms.bytes.len() + LIGHTS_SIZE + ALIGNMENT).next_multiple_of(ALIGNMENT);
         let points_size = points.len().max(ALIGNMENT);
         self.instances_offset = points_offset + points_size;
-        let volumes: &[u8] = bytemuck::cast_slice(&plan.volume_vertices);
-        self.volumes_offset = self.instances_offset + instances.len();
-        self.indices_offset = self.volumes_offset + volumes.len();
+        let vertices: &[u8] = bytemuck::cast_slice(&plan.vertices);
+        self.vertices_offset = self.instances_offset + instances.len();
+        self.indices_offset = self.vertices_offset + vertices.len();
         self.streams_offset = self.indices_offset + indices.len();
         let streams = &library.resources.streamed;
         let size = self.streams_offset + streams.len().max(ALIGNMENT);
@@ -116,7 +116,7 @@ impl FrameData {
         self.buffer.write(0, &uniforms.bytes);
         self.buffer.write(points_offset, points);
         self.buffer.write(self.instances_offset, instances);
-        self.buffer.write(self.volumes_offset, volumes);
+        self.buffer.write(self.vertices_offset, vertices);
         self.buffer.write(self.indices_offset, indices);
         self.buffer.write(self.streams_offset, streams);
 

@@ -76,7 +76,7 @@ fn vertex_block(draw: &Draw) -> Block {
         Geometry::Volume { far_end, .. } => block(far_end),
         Geometry::Screen { depth } => block(depth),
         Geometry::Strokes { radius, .. } => block(radius),
-        Geometry::Triangles { .. } => Block::zeroed(),
+        Geometry::Placed { .. } | Geometry::Triangles { .. } => Block::zeroed(),
     }
 }
 

@@ -175,8 +175,8 @@ impl Library {
         let (mesh, indices) = match &draw.geometry {
             Geometry::Mesh { mesh, .. } => (mesh, self.resources.stream(mesh, Stream::Indices)?),
             Geometry::Picked { mesh, .. } => (mesh, Location::PlanIndices),
-            Geometry::Volume { .. } => {
-                bindings.vertices = Some(Location::VolumeVertices);
+            Geometry::Volume { .. } | Geometry::Placed { .. } => {
+                bindings.vertices = Some(Location::PlanVertices);
                 bindings.indices = Some(Location::PlanIndices);
                 return Ok(bindings);
             }

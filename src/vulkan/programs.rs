@@ -266,7 +266,7 @@ impl BuiltinProgram {
                 VertexShader::Surface
             }
             Geometry::Mesh { .. } | Geometry::Picked { .. } => VertexShader::Position,
-            Geometry::Volume { .. } => VertexShader::Volume,
+            Geometry::Volume { .. } | Geometry::Placed { .. } => VertexShader::Volume,
             Geometry::Triangles { .. } => VertexShader::Triangles,
             Geometry::Screen { .. } => VertexShader::Screen,
             Geometry::Strokes { .. } => VertexShader::Stroke,

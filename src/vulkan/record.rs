@@ -280,7 +280,8 @@ impl<'a> Recorder<'a> {
             match &draw.geometry {
                 Geometry::Mesh { indices, .. }
                 | Geometry::Picked { indices, .. }
-                | Geometry::Volume { indices, .. } => {
+                | Geometry::Volume { indices, .. }
+                | Geometry::Placed { indices } => {
                     // A user's shader is the only instance that it knows of.
                     let is_users = matches!(draw.program, Program::Shader { .. });
                     let instance = if is_users { 0 } else { index as u32 };

@@ -87,8 +87,8 @@ pub enum Location {
     Streamed(usize),
     /// It is the plan's own list of indices.
     PlanIndices,
-    /// It is the plan's list of volume vertices.
-    VolumeVertices,
+    /// It is the plan's own list of vertices.
+    PlanVertices,
 }
 
 impl Stream {

@@ -7,15 +7,15 @@
 use glam::Vec4;
 
 use super::sides::{self, Sides};
-use super::triage::{FEWEST_TRIANGLES, MOST_TRIANGLES, picked};
-use crate::plan::Geometry;
+use super::triage::{FEWEST_TRIANGLES, MOST_TRIANGLES};
+
 use crate::planner::{Encoder, MeshInstance};
 use crate::scene::transform_plane;
 
 pub struct Band {
-    pub crossing: Geometry,
+    pub crossing: Vec<[u32; 3]>,
     /// It stands for the triangles behind. It takes no depth test.
-    pub fan: Geometry,
+    pub fan: Vec<[u32; 3]>,
 }
 
 /// The world planes of an operand that face the camera, or none unless it is convex with few faces.
@@ -28,7 +28,7 @@ pub fn front_planes(encoder: &Encoder<'_>, operand: &MeshInstance) -> Vec<Vec4> 
 }
 
 /// `None` where the whole mesh has to be counted.
-pub fn across(encoder: &mut Encoder<'_>, front: &[Vec4], other: &MeshInstance) -> Option<Band> {
+pub fn across(front: &[Vec4], other: &MeshInstance) -> Option<Band> {
     let mesh = &other.mesh;
     let triangles: &[[u32; 3]] = mesh.indices.as_chunks().0;
     if front.is_empty()
@@ -55,8 +55,5 @@ pub fn across(encoder: &mut Encoder<'_>, front: &[Vec4], other: &MeshInstance) -
         .skip(1)
         .map(|&[from, to]| [border[0][0], to, from])
         .collect();
-    Some(Band {
-        crossing: picked(other, encoder.plan.add_indices(crossing.as_flattened())),
-        fan: picked(other, encoder.plan.add_indices(fan.as_flattened())),
-    })
+    Some(Band { crossing, fan })
 }

@@ -178,6 +178,14 @@ impl Condition {
         }
     }
 
+    /// What it negates, if it is a negation, and whether it is one.
+    pub fn without_not(&self) -> (&Self, bool) {
+        match self {
+            Self::Not(opposite) => (opposite, true),
+            other => (other, false),
+        }
+    }
+
     /// The objects that it asks about.
     pub fn objects(&self) -> Vec<usize> {
         match self {

@@ -1,6 +1,7 @@
 //! Takes the candidates' layers through the scratch buffer and into the frame.
 
 use super::condition::Condition;
+use super::triage::FEWEST_TRIANGLES;
 use super::{Candidate, trim};
 use crate::error::Result;
 use crate::mesh::Sides;
@@ -65,7 +66,10 @@ fn merge(encoder: &mut Encoder<'_>, batch: &Batch<'_>, add: Add<'_>) -> Result<(
     for &(candidate, layer) in batch {
         draw_layer(encoder, candidate, layer);
     }
-    trim::layers(encoder, batch.iter().map(|&(candidate, _)| candidate))?;
+    trim::layers(
+        encoder,
+        &Vec::from_iter(batch.iter().map(|&(candidate, _)| candidate)),
+    )?;
     encoder.target = RenderTarget::Picture;
     for (candidate, _) in batch {
         for draw in &candidate.draws {
@@ -92,8 +96,9 @@ fn batches<'a>(encoder: &Encoder<'_>, candidates: &[&'a Candidate<'a>]) -> Resul
                     .iter()
                     .any(|(other, _)| other.rect.intersection(candidate.rect).is_some())
             };
-            // Layers that bring their colour keep their order, so that the later one wins where they have one depth.
-            let first_free = match candidate.is_shaded_later {
+            // The caps of a plane keep their order, so that the later one wins where they have one depth.
+            let is_cap_sized = candidate.operand().mesh.indices.len() / 3 < FEWEST_TRIANGLES;
+            let first_free = match candidate.is_shaded_later || !is_cap_sized {
                 true => batches
                     .iter()
                     .position(|batch| !overlaps(batch))

@@ -22,6 +22,7 @@
 
 mod band;
 mod condition;
+mod faces;
 mod flush;
 mod merge;
 mod relevant;
@@ -46,6 +47,9 @@ use crate::threads;
 use condition::{Condition, Points};
 use relevant::{Boxes, Extent};
 use triage::{Picked, Triage};
+
+/// A layer over more pixels than this is shaded only where it is left.
+const LARGE: u64 = 200 * 200;
 
 /// One side of one operand, where it may show.
 struct Candidate<'a> {
@@ -139,7 +143,10 @@ fn draw_candidates(
             ) = (triage.condition, behind, extent.tiles.rect, extent.bounds);
         }
         let reach = bounds.grown(sides::margin(operand));
-        candidate.is_shaded_later = pass.role() == DepthRole::Repeatable
+        // That takes one more draw, which pays if shadows need the depth first or much is cut away.
+        candidate.is_shaded_later = (encoder.world.mask_layers > 0
+            || candidate.rect.area() > LARGE)
+            && pass.role() == DepthRole::Repeatable
             && candidate.condition != Condition::Known(true)
             && candidate
                 .draws
@@ -208,7 +215,12 @@ fn sort_all(frustum: &Frustum, candidates: &[Candidate<'_>]) -> Vec<Option<Sorte
             .flatten();
         let has_band = candidate.face() == Face::Front && !operand.mesh.facets().is_empty();
         let behind = |other: usize| {
-            let tiles = &extent.as_ref().filter(|_| !has_band)?.tiles;
+            let tiles = &extent
+                .as_ref()
+                .filter(|_| {
+                    !has_band || operands[other].mesh.indices.len() / 3 < triage::FEWEST_TRIANGLES
+                })?
+                .tiles;
             let boxes = boxes[other].get_or_init(|| Boxes::of(frustum, &operands[other]));
             Some((other, boxes.as_ref()?.behind(tiles)))
         };

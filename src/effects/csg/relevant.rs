@@ -2,7 +2,7 @@
 
 use glam::{Mat4, Vec2, Vec4, Vec4Swizzles};
 
-use super::triage::{self, FEWEST_TRIANGLES, MOST_TRIANGLES};
+use super::triage::{self, MOST_TRIANGLES};
 use crate::mesh::Bounds;
 use crate::plan::Rect;
 use crate::planner::{Bound, DepthTiles, Frustum, MeshInstance, TileGrid};
@@ -57,9 +57,7 @@ impl Boxes {
     /// `None` where the whole mesh is to be counted.
     pub fn of(frustum: &Frustum, operand: &MeshInstance) -> Option<Self> {
         let triangles = operand.mesh.indices.as_chunks::<3>().0;
-        if !(FEWEST_TRIANGLES..=MOST_TRIANGLES).contains(&triangles.len())
-            || !frustum.clears_near_plane(&operand.corners())
-        {
+        if triangles.len() > MOST_TRIANGLES || !frustum.clears_near_plane(&operand.corners()) {
             return None;
         }
         let to_pixels = frustum.world_to_pixels() * Mat4::from(operand.model);

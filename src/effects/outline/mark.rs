@@ -1,6 +1,6 @@
 //! Sets the outline's bit on the whole silhouette of a group.
 
-use glam::{Affine3A, Mat4};
+use glam::Mat4;
 
 use super::{Member, shown_sides};
 use crate::mesh::{Silhouette, may_wind_more_than, winding_triangles};
@@ -72,18 +72,14 @@ fn winding(
     }) {
         return None;
     }
-    let (corners, mut indices) = (polygons.concat(), winding_triangles(&polygons));
-    if model.determinant() < 0.0 {
-        indices.reverse();
-    }
-    let start = encoder.plan.points.len() as u32;
-    encoder.plan.points.extend(
-        indices
-            .iter()
-            .map(|&index| model * corners[index as usize].extend(1.0)),
+    let first = encoder.plan.place(polygons.iter().flatten().copied());
+    let indices = Vec::from_iter(
+        winding_triangles(&polygons)
+            .into_iter()
+            .map(|index| first + index),
     );
-    let geometry = Geometry::Triangles {
-        points: start..encoder.plan.points.len() as u32,
+    let geometry = Geometry::Placed {
+        indices: encoder.plan.add_indices(&indices),
     };
     let state = RenderState {
         stencil: Stencil::winding(INSIDE_BITS),
@@ -91,7 +87,7 @@ fn winding(
     };
     Some(Draw::new(
         encoder.counting_view_for(true),
-        Affine3A::IDENTITY,
+        boundary.model,
         geometry,
         Program::Nothing,
         state,

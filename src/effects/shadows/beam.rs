@@ -8,11 +8,12 @@
 
 use glam::{Vec3, Vec4};
 
+use super::air::Air;
 use super::coverage::Coverage;
 use super::volume::Volume;
 use super::{casters, counter, mask, slices};
 use crate::error::Result;
-use crate::mesh::Bounds;
+
 use crate::plan::{BeamShading, Label, MaskField, Program, Rect, RenderTarget};
 use crate::planner::{Effect, Encoder, Phase, PosedLight};
 use crate::scene::{Cone, Emitter, Shadows};
@@ -81,10 +82,10 @@ fn prepare_beams(encoder: &mut Encoder<'_>) -> Result<Vec<Beam>> {
             rect,
         };
         if light.source.shadows == Shadows::Volume {
-            let bounds = Bounds::around(hull.map(Vec4::truncate));
+            let air = Air::of(encoder, (position, cone, length), depths, rect);
             let name = format!("shafts in the beam of {}", light.source.name);
             beam.shading.first_layer =
-                encoder.group(&name, |encoder| count_slices(encoder, light, &beam, bounds))?;
+                encoder.group(&name, |encoder| count_slices(encoder, light, &beam, &air))?;
         }
         beams.push(beam);
     }
@@ -136,8 +137,19 @@ fn count_slices(
     encoder: &mut Encoder<'_>,
     light: &PosedLight<'_>,
     beam: &Beam,
-    bounds: Bounds,
+    air: &Air,
 ) -> Result<Option<u32>> {
+    if air.bounds.is_empty() {
+        return Ok(None);
+    }
+    let BeamShading {
+        depths: [nearest, farthest],
+        slices,
+        ..
+    } = beam.shading;
+    // A slice stands for the air up to half its thickness before and behind it.
+    let reach = (farthest - nearest) / slices as f32 * 0.51;
+    let bounds = air.bounds.grown(reach * encoder.frustum.longest_ray());
     let (frustum, position) = (encoder.frustum, light.light.position);
     let volumes: Vec<_> = casters::of(encoder, light, position, bounds)
         .filter_map(|caster| Volume::closed(encoder, caster, position, bounds)?.within(beam.rect))
@@ -145,11 +157,6 @@ fn count_slices(
     let Some(rect) = volumes.iter().map(|volume| volume.rect).reduce(Rect::union) else {
         return Ok(None);
     };
-    let BeamShading {
-        depths: [nearest, farthest],
-        slices,
-        ..
-    } = beam.shading;
     encoder.check_room(volumes.len() * slices as usize)?;
     let distances = Vec::from_iter(
         (0..slices)
@@ -207,6 +214,8 @@ fn count_slices(
             at_slice
                 .filter_map(|own| own.section.as_ref())
                 .for_each(|section| coverage.add_spans(section));
+            let distance = distances[slice as usize];
+            coverage.retain(|pixel| air.reaches(pixel, [distance - reach, distance + reach]));
             mask::add(encoder, &coverage, field, u8::MAX, StencilOp::Keep);
         }
         encoder.clear_stencil("clear the count", 0);

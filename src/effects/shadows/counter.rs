@@ -226,6 +226,11 @@ impl<'a> Counter<'a> {
             detail,
             ..Label::of(&volume.caster.name, part)
         };
+        // Depth pass counts nothing outside the near and far planes, but a seed must meet its sides exactly.
+        let may_be_clipped = matches!(
+            built.counting,
+            Counting::DepthPass | Counting::SeededDepthPass
+        ) && built.seed[0].is_empty();
         let whole = [&built.sides_and_far_cap, &built.near_cap];
         let one_face = |cull, back, front| RenderState {
             cull,
@@ -282,11 +287,12 @@ impl<'a> Counter<'a> {
                 let state = RenderState {
                     stencil,
                     depth_bias,
+                    depth_clamp: !may_be_clipped,
                     ..state
                 };
                 add(
                     label(part, method),
-                    volume.is_clear,
+                    volume.is_clear || may_be_clipped,
                     volume.far_end,
                     indices,
                     state,

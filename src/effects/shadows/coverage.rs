@@ -2,12 +2,10 @@
 
 use glam::{UVec2, Vec2};
 
-use crate::plan::{Geometry, Label, Program, Rect};
-use crate::planner::Encoder;
-use crate::state::RenderState;
+use crate::plan::Rect;
 
 /// A tile is this many pixels square. They start at the picture's corner.
-const TILE: u32 = 16;
+pub const TILE: u32 = 16;
 
 pub struct Coverage {
     rect: Rect,
@@ -116,9 +114,20 @@ impl Coverage {
         }
     }
 
+    /// Keeps the tiles that `is_wanted` picks by a pixel of each.
+    pub fn retain(&mut self, is_wanted: impl Fn(Vec2) -> bool) {
+        for (index, is_covered) in (0..)
+            .zip(&mut self.is_covered)
+            .filter(|(_, is_covered)| **is_covered)
+        {
+            let tile = self.first + UVec2::new(index % self.size.x, index / self.size.x);
+            *is_covered = is_wanted((tile * TILE).as_vec2() + 0.5);
+        }
+    }
+
     /// Runs of tiles, each joined to the same run in the row above it.
-    fn rects(&self) -> Vec<Rect> {
-        let (mut done, mut open) = (Vec::new(), Vec::<Rect>::new());
+    pub fn rects(&self) -> Vec<Rect> {
+        let (mut done, mut open) = (Vec::<Rect>::new(), Vec::<Rect>::new());
         for (y, row) in (self.first.y..).zip(self.is_covered.chunks(self.size.x as usize)) {
             let (mut above, mut x) = (std::mem::take(&mut open), self.first.x);
             for run in row.chunk_by(|a, b| a == b) {
@@ -138,45 +147,9 @@ impl Coverage {
             }
             done.append(&mut above);
         }
-        done.extend(open);
-        done
-    }
-
-    /// Draws each covered pixel once. Returns whether there were any.
-    pub fn fill(
-        &self,
-        encoder: &mut Encoder<'_>,
-        label: impl Into<Label>,
-        program: Program,
-        state: RenderState,
-    ) -> bool {
-        let rects = self.rects();
-        let Some(scissor) = rects
-            .iter()
-            .copied()
-            .reduce(Rect::union)
-            .and_then(|all| all.intersection(self.rect))
-        else {
-            return false;
-        };
-        let mut draw = encoder.screen(1.0, program, state);
-        if rects.len() > 1 {
-            let start = encoder.plan.points.len() as u32;
-            for (min, max) in rects.iter().map(|rect| (rect.min(), rect.max())) {
-                let corners = [min, min.with_y(max.y), max, min, max, max.with_y(min.y)];
-                encoder
-                    .plan
-                    .points
-                    .extend(corners.map(|corner| corner.extend(0.5).extend(1.0)));
-            }
-            (draw.view, draw.geometry) = (
-                encoder.pixel_view(),
-                Geometry::Triangles {
-                    points: start..encoder.plan.points.len() as u32,
-                },
-            );
-        }
-        encoder.draw(label, draw).within(scissor);
-        true
+        done.iter()
+            .chain(&open)
+            .filter_map(|own| own.intersection(self.rect))
+            .collect()
     }
 }

@@ -187,10 +187,12 @@ pub fn add(
         blend: Some(Blend::ADD),
         ..RenderState::INERT
     };
-    coverage.fill(
-        encoder,
-        "note the shadow in the mask",
-        Program::Flat(field.unit()),
-        state,
-    )
+    encoder
+        .fill_rects(
+            "note the shadow in the mask",
+            &coverage.rects(),
+            Program::Flat(field.unit()),
+            state,
+        )
+        .is_some()
 }

@@ -10,6 +10,7 @@
 //! and the stencil is the materials' alone while they run. That mask holds for one surface a pixel.
 //! A surface that is not the one in the depth buffer gets masks of its own: see [`layers`].
 
+mod air;
 mod beam;
 mod casters;
 mod clamp;

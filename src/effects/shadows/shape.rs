@@ -148,8 +148,8 @@ pub fn add_to_plan<const N: usize>(
         return Err(encoder.fault(cause).into());
     }
     let plan = &mut *encoder.plan;
-    let first = plan.volume_vertices.len() as u32;
-    plan.volume_vertices.extend_from_slice(vertices);
+    let first = plan.vertices.len() as u32;
+    plan.vertices.extend_from_slice(vertices);
     Ok(lists.map(|list| {
         let start = plan.indices.len() as u32;
         plan.indices.extend(list.iter().map(|index| index + first));

@@ -226,9 +226,10 @@ impl<'a> Volume<'a> {
                     .iter()
                     .map(|volume| volume.uncovered(encoder, in_depth)),
             );
-            let work = casters
+            // Clamping a side takes about as long as looking at this many triangles.
+            let work = silhouettes
                 .iter()
-                .map(|caster| caster.mesh.indices.len() / 3)
+                .map(|silhouette| 50 * silhouette.edges.len())
                 .sum();
             let open = threads::map(batch.len(), work, |index| {
                 batch[index].for_depth_pass(
