@@ -68,17 +68,18 @@ void main() {
     }
 
     float lit_length = 0.0;
-    uint blocked = 0;
     int first = int((span.x - nearest) / thickness);
     int last = min(int((span.y - nearest) / thickness), int(slices) - 1);
-    for (int slice = first; slice <= last; slice++) {
-        if (draw.first_mask_layer >= 0 && (slice == first || (slice & 31) == 0)) {
-            blocked = mask_bits(uint(draw.first_mask_layer) + uint(slice >> 5), SAMPLE);
+    // A layer of the mask has 32 slices, and is read outside the loop over them.
+    for (int layer = first >> 5; layer <= last >> 5; layer++) {
+        uint blocked = draw.first_mask_layer >= 0 ? mask_bits(uint(draw.first_mask_layer + layer), SAMPLE) : 0;
+        int end = min(last, 32 * layer + 31);
+        for (int slice = max(first, 32 * layer); slice <= end; slice++) {
+            vec2 slab = clamp(nearest + thickness * (float(slice) + vec2(0.0, 1.0)), span.x, span.y);
+            vec3 toward;
+            float share = reach(light, origin + direction * (slab.x + slab.y) * 0.5, toward);
+            lit_length += (blocked & 1u << (slice & 31)) == 0 ? share * (slab.y - slab.x) : 0.0;
         }
-        vec2 slab = clamp(nearest + thickness * (float(slice) + vec2(0.0, 1.0)), span.x, span.y);
-        vec3 toward;
-        float share = reach(light, origin + direction * (slab.x + slab.y) * 0.5, toward);
-        lit_length += share * (slab.y - slab.x) * float(~(blocked >> (slice & 31)) & 1);
     }
 
     vec3 scattered = light.color.rgb * draw.density * lit_length * length(direction);

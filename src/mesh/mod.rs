@@ -42,6 +42,7 @@ pub use cut::{Cut, CutMode, Cutter, clip_polygon};
 pub use cutout::{Cutout, Keep, Purpose, Trims};
 pub use fill::{FillRule, PlanarUv};
 pub use gauge::Gauge;
+pub use lids::loops;
 pub use material::{AlphaMode, MetallicRoughness, PartMaterial, Sampling, TextureMap, Wrap};
 pub use memo::{Boundary, Memo, Recipe, ShapeCache};
 pub use model::Model;

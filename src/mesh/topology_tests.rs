@@ -173,3 +173,127 @@ fn a_plane_faces_as_most_of_its_area_does_and_must_be_flat() {
     assert_eq!(soup(&disc).plane(), None);
     assert_eq!(Primitive::Cube.mesh().plane(), None);
 }
+
+/// The triangle of the topology that a ray meets first, and whether it meets the front.
+fn first_hit(mesh: &Mesh, origin: Vec3, direction: Vec3) -> Option<(usize, bool)> {
+    let topology = mesh.topology();
+    let hit = |(number, &triangle): (usize, &[u32; 3])| {
+        let [a, b, c] = topology
+            .corners(triangle)
+            .map(|corner| (corner - origin).as_dvec3());
+        let weights = glam::DVec3::from(
+            [b.cross(c), c.cross(a), a.cross(b)].map(|side| side.dot(direction.as_dvec3())),
+        );
+        let is_front = weights.max_element() < 0.0;
+        let distance = a.dot(b.cross(c)) / weights.element_sum();
+        // A front wins over a back in the same place.
+        let order = distance - f64::from(u8::from(is_front)) * 1e-6;
+        ((is_front || weights.min_element() > 0.0) && distance > 0.0)
+            .then_some((order, number, is_front))
+    };
+    let hits = topology.triangles.iter().enumerate().filter_map(hit);
+    let (_, number, is_front) = hits.min_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some((number, is_front))
+}
+
+#[test]
+fn every_back_that_a_ray_meets_first_blocks_light_and_few_others_do() {
+    let random = &mut fastrand::Rng::with_seed(9);
+    let vector = |random: &mut fastrand::Rng| Vec3::from([(); 3].map(|()| random.f32() - 0.5));
+    let (mut backs_met, mut backs, mut kept) = (0, 0, 0);
+    for round in 0..24 {
+        let mut triangles = triangles(
+            [Primitive::Sphere, Primitive::Torus][round % 2],
+            Affine3A::IDENTITY,
+        );
+        let place = triangles[random.usize(..triangles.len())][0];
+        match round % 4 {
+            0 => (0..4).for_each(|_| damage(&mut triangles, random)),
+            1 | 2 => triangles.retain(|corners| corners[0].distance(place) > 0.15),
+            // A dent goes right through the tube, and comes out inside out.
+            _ => {
+                let middle = place.with_y(0.0).normalize() * 0.35;
+                let dent = |corner: &mut Vec3| {
+                    corner.y -=
+                        0.6 * (1.0 - corner.distance(middle + Vec3::Y * 0.15) / 0.14).max(0.0)
+                };
+                triangles.as_flattened_mut().iter_mut().for_each(dent);
+            }
+        }
+        let mesh = soup(&triangles);
+        for (reach, w) in [(0.5, 1.0), (1.5, 1.0), (5.0, 1.0), (1.0, 0.0)] {
+            let viewpoint = vector(random) * reach;
+            let weights = mesh.blocking_silhouette(viewpoint.extend(w)).weights;
+            for ray in 0..60 {
+                let target = if ray % 2 == 0 {
+                    place + vector(random) * 0.4
+                } else {
+                    vector(random)
+                };
+                let origin = if w == 0.0 {
+                    target + viewpoint.normalize() * 5.0
+                } else {
+                    viewpoint
+                };
+                if let Some((number, is_front)) = first_hit(&mesh, origin, target - origin) {
+                    assert_ne!(
+                        weights[number], 0,
+                        "round {round}, from {viewpoint} to {target}"
+                    );
+                    backs_met += u32::from(!is_front && reach > 0.5);
+                }
+            }
+            if reach > 0.5 {
+                backs += weights.iter().filter(|&&weight| weight <= 0).count();
+                kept += weights.iter().filter(|&&weight| weight < 0).count();
+            }
+        }
+    }
+    assert!(
+        backs_met > 20 && 3 * kept < backs,
+        "{backs_met} met, and {kept} of {backs} kept"
+    );
+}
+
+#[test]
+fn filled_polygons_have_the_area_of_the_triangles_that_they_stand_for() {
+    let mesh = soup(&triangles(Primitive::Torus, Affine3A::from_rotation_x(1.1)));
+    let (topology, plane) = (mesh.topology(), Vec4::new(0.6, 0.0, 0.8, 0.1));
+    let silhouette = topology.silhouette(Vec4::Z, super::Sides::Both);
+    let area = |corners: &[Vec3]| {
+        (2..corners.len())
+            .map(|last| {
+                (corners[last - 1] - corners[0])
+                    .cross(corners[last] - corners[0])
+                    .z
+            })
+            .sum::<f32>()
+    };
+    for planes in [&[][..], &[plane]] {
+        let polygons = topology.polygons_of(&silhouette, planes);
+        let (corners, indices) = (polygons.concat(), super::winding_triangles(&polygons));
+        let filled: f32 = indices
+            .as_chunks::<3>()
+            .0
+            .iter()
+            .map(|triangle| area(&triangle.map(|index| corners[index as usize])))
+            .sum();
+        let clipped = |&triangle| {
+            planes
+                .iter()
+                .fold(topology.corners(triangle).to_vec(), |own, &plane| {
+                    super::clip_polygon(&own, plane)
+                })
+        };
+        let expected: f32 = topology
+            .triangles
+            .iter()
+            .map(|triangle| area(&clipped(triangle)).abs())
+            .sum();
+        assert!(
+            (filled / expected - 1.0).abs() < 1e-3,
+            "{filled} and {expected}"
+        );
+        assert!(2 * indices.len() < mesh.indices.len());
+    }
+}

@@ -7,19 +7,23 @@ use super::instance::{MeshInstance, plane_span};
 use crate::mesh::{Sides, clip_polygon};
 use crate::plan::Rect;
 
-/// No pixel in `rect` gets more fragments than this from some sides of some of a mesh's triangles.
-pub fn depth_complexity(
+/// For each layer that some sides of some of a mesh's triangles may have in `rect`, the pixels that have it.
+pub fn layer_rects(
     frustum: &Frustum,
     instance: &MeshInstance,
     triangles: &[[u32; 3]],
     sides: Sides,
     rect: Rect,
-) -> u32 {
+) -> Vec<Rect> {
     if instance.mesh.topology().is_convex() {
-        return if sides == Sides::Both { 2 } else { 1 };
+        return vec![rect; if sides == Sides::Both { 2 } else { 1 }];
     }
-    // One more is for the slivers that the GPU's rounding or its sample positions may add.
-    deepest_winding(&borders(frustum, instance, triangles, sides), rect) + 1
+    // The GPU's rounding or its sample positions may add a sliver to the layers at any pixel.
+    let deeper = winding_extents(&borders(frustum, instance, triangles, sides), rect).into_iter();
+    [rect]
+        .into_iter()
+        .chain(deeper.filter_map(|[min, max]| rect.crop(min - 2.0, max + 3.0)))
+        .collect()
 }
 
 /// Edges on the screen that wind round each pixel once for every layer over it.
@@ -67,8 +71,8 @@ fn borders(
     edges
 }
 
-/// The greatest winding number at a pixel's centre.
-fn deepest_winding(edges: &[[Vec2; 2]], rect: Rect) -> u32 {
+/// The least and the greatest of the pixels whose centres have a winding number of 1 or more, of 2 or more, and so on.
+fn winding_extents(edges: &[[Vec2; 2]], rect: Rect) -> Vec<[Vec2; 2]> {
     // (row, column, direction) of each place where an edge crosses a row of centres.
     let mut crossings = Vec::new();
     for &[from, to] in edges {
@@ -88,15 +92,19 @@ fn deepest_winding(edges: &[[Vec2; 2]], rect: Rect) -> u32 {
         }));
     }
     crossings.sort_unstable();
-    let mut winding = 0i32;
-    let after = |same_pixel: &[(u32, u32, i32)]| {
+    let (mut winding, mut extents) = (0i32, Vec::new());
+    for same_pixel in crossings.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
         // The edges are closed, so each row ends on 0.
+        let before = winding.unsigned_abs();
         winding += same_pixel.iter().map(|crossing| crossing.2).sum::<i32>();
-        winding.unsigned_abs()
-    };
-    crossings
-        .chunk_by(|a, b| (a.0, a.1) == (b.0, b.1))
-        .map(after)
-        .max()
-        .unwrap_or(0)
+        let (layers, pixel) = (
+            before.max(winding.unsigned_abs()) as usize,
+            Vec2::new(same_pixel[0].1 as f32, same_pixel[0].0 as f32),
+        );
+        extents.resize(extents.len().max(layers), [pixel; 2]);
+        for [min, max] in &mut extents[..layers] {
+            (*min, *max) = (min.min(pixel), max.max(pixel));
+        }
+    }
+    extents
 }

@@ -124,10 +124,13 @@ impl ScreenTriangle {
                 return None;
             }
         }
+        if from > to {
+            return None;
+        }
         let [first, last] = [
             from as u32 + u32::from(f64::from(from as u32) < from),
             to as u32,
         ];
-        (from <= to && first <= last).then_some([first, last])
+        (first <= last).then_some([first, last])
     }
 }

@@ -25,7 +25,7 @@ mod view;
 mod view_tree;
 mod world;
 
-pub use depth_complexity::depth_complexity;
+pub use depth_complexity::layer_rects;
 pub use depth_tiles::{Bound, DepthTiles, TileGrid};
 pub use drawn_tiles::DrawnTiles;
 pub use encoder::{DepthRole, Encoder, PendingStep, Receiver};

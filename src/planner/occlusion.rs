@@ -42,7 +42,6 @@ pub fn occluders<'w, 'a>(world: &'w World<'a>) -> Vec<&'w PosedObject<'a>> {
         matches!(object.shape, PosedShape::Mesh(_))
             && !(object.is_operand || object.has_cutouts)
             && object.object.decal.is_none()
-            && object.object.opening.is_none()
             && object.silhouette.is_none()
     };
     world.objects().filter(is_plain).collect()

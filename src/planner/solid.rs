@@ -85,6 +85,11 @@ impl Solid {
         self.details[operand].object
     }
 
+    /// Whether an operand is the box of a section's plane, or of the near plane.
+    pub fn is_cap(&self, operand: usize) -> bool {
+        Arc::ptr_eq(&self.operands[operand].mesh, &CUBE)
+    }
+
     pub fn appearance(&self, operand: usize) -> &Appearance {
         &self.details[operand].appearance
     }

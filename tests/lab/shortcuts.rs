@@ -1,5 +1,7 @@
 //! The ways in which a frame saves work. Each is shown to be taken, and to leave the traced picture.
 
+mod clamping;
+
 use fastrand::Rng;
 use glam::DVec3;
 use serde_json::Value;

@@ -5,12 +5,12 @@ use super::triage::FEWEST_TRIANGLES;
 use super::{Candidate, trim};
 use crate::error::Result;
 use crate::mesh::Sides;
-use crate::plan::{Clear, Draw, Geometry, Label, RenderTarget};
-use crate::planner::{DepthRole, Encoder, depth_complexity};
+use crate::plan::{Clear, Draw, Geometry, Label, Rect, RenderTarget};
+use crate::planner::{DepthRole, Encoder, layer_rects};
 use crate::state::{Compare, Face, Stencil};
 
 /// Layers that lie apart on the screen, each with its number unless it is its mesh's only one.
-type Batch<'a> = Vec<(&'a Candidate<'a>, Option<u8>)>;
+type Batch<'a> = Vec<(Candidate<'a>, Option<u8>)>;
 
 /// This adds one of a candidate's draws to the frame, with a purpose for its label.
 type Add<'a> = &'a dyn Fn(&mut Encoder<'_>, &Candidate<'_>, &'static str, Draw);
@@ -63,12 +63,12 @@ fn merge(encoder: &mut Encoder<'_>, batch: &Batch<'_>, add: Add<'_>) -> Result<(
         encoder.clear("clear the scratch buffer", candidate.rect, clear);
     }
     // This goes stage by stage rather than layer by layer, for fewer changes of pipeline.
-    for &(candidate, layer) in batch {
-        draw_layer(encoder, candidate, layer);
+    for (candidate, layer) in batch {
+        draw_layer(encoder, candidate, *layer);
     }
     trim::layers(
         encoder,
-        &Vec::from_iter(batch.iter().map(|&(candidate, _)| candidate)),
+        &Vec::from_iter(batch.iter().map(|(candidate, _)| candidate)),
     )?;
     encoder.target = RenderTarget::Picture;
     for (candidate, _) in batch {
@@ -90,7 +90,11 @@ fn merge(encoder: &mut Encoder<'_>, batch: &Batch<'_>, add: Add<'_>) -> Result<(
 fn batches<'a>(encoder: &Encoder<'_>, candidates: &[&'a Candidate<'a>]) -> Result<Vec<Batch<'a>>> {
     let mut batches: Vec<Batch<'_>> = Vec::new();
     for &candidate in candidates {
-        for layer in layers(encoder, candidate)? {
+        for (layer, rect) in layers(encoder, candidate)? {
+            let candidate = Candidate {
+                rect,
+                ..candidate.clone()
+            };
             let overlaps = |batch: &Batch<'_>| {
                 batch
                     .iter()
@@ -117,11 +121,11 @@ fn batches<'a>(encoder: &Encoder<'_>, candidates: &[&'a Candidate<'a>]) -> Resul
     Ok(batches)
 }
 
-/// The stencil values that pick each layer, or a single `None` for a convex mesh.
-fn layers(encoder: &Encoder<'_>, candidate: &Candidate<'_>) -> Result<Vec<Option<u8>>> {
+/// The stencil value that picks each layer, or a single `None` for a convex mesh, with the layer's pixels.
+fn layers(encoder: &Encoder<'_>, candidate: &Candidate<'_>) -> Result<Vec<(Option<u8>, Rect)>> {
     let operand = candidate.operand();
     if operand.mesh.topology().is_convex() {
-        return Ok(vec![None]);
+        return Ok(vec![(None, candidate.rect)]);
     }
     let sides = if candidate.face() == Face::Front {
         Sides::Front
@@ -136,12 +140,13 @@ fn layers(encoder: &Encoder<'_>, candidate: &Candidate<'_>) -> Result<Vec<Option
         }
         _ => operand.mesh.indices.as_chunks().0,
     };
-    let count = depth_complexity(&encoder.frustum, operand, triangles, sides, candidate.rect);
+    let rects = layer_rects(&encoder.frustum, operand, triangles, sides, candidate.rect);
+    let count = rects.len();
     let count = u8::try_from(count).map_err(|_| {
         let name = &operand.name;
         encoder.fault(format!("the operand \"{name}\" is {count} layers deep in this view, and the stencil counts to 255"))
     })?;
-    Ok((0..count).map(Some).collect())
+    Ok((0..count).map(Some).zip(rects).collect())
 }
 
 /// `layer` picks a pixel's first, second or later fragment. The pass's own program places the

@@ -31,7 +31,7 @@ mod sides;
 mod triage;
 mod trim;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use glam::{Affine3A, Mat3};
 use rustc_hash::FxHashMap;
@@ -52,6 +52,7 @@ use triage::{Picked, Triage};
 const LARGE: u64 = 200 * 200;
 
 /// One side of one operand, where it may show.
+#[derive(Clone)]
 struct Candidate<'a> {
     solid: &'a Solid,
     /// This is the operand's number in the solid.
@@ -67,7 +68,7 @@ struct Candidate<'a> {
     /// This is all those triangles at once.
     geometry: Geometry,
     /// For some of the other operands, only the triangles with these numbers can lie behind those.
-    behind: FxHashMap<usize, Vec<u32>>,
+    behind: Arc<FxHashMap<usize, Vec<u32>>>,
     /// Whether only its depth is merged, to be shaded once all the result's depth is in.
     is_shaded_later: bool,
 }
@@ -140,14 +141,21 @@ fn draw_candidates(
                 candidate.behind,
                 candidate.rect,
                 bounds,
-            ) = (triage.condition, behind, extent.tiles.rect, extent.bounds);
+            ) = (
+                triage.condition,
+                behind.into(),
+                extent.tiles.rect,
+                extent.bounds,
+            );
         }
         let reach = bounds.grown(sides::margin(operand));
         // That takes one more draw, which pays if shadows need the depth first or much is cut away.
         candidate.is_shaded_later = (encoder.world.mask_layers > 0
             || candidate.rect.area() > LARGE)
             && pass.role() == DepthRole::Repeatable
-            && candidate.condition != Condition::Known(true)
+            // The caps of one plane all lie at one depth.
+&& !candidate.solid.is_cap(candidate.index)
+&& candidate.condition != Condition::Known(true)
             && candidate
                 .draws
                 .iter()
@@ -328,7 +336,7 @@ fn candidates<'a>(encoder: &Encoder<'_>, solid: &'a Solid, side: Face) -> Vec<Ca
             condition,
             draws: Vec::new(),
             geometry: Geometry::whole(&operand.mesh),
-            behind: FxHashMap::default(),
+            behind: Arc::default(),
             is_shaded_later: false,
         })
     };

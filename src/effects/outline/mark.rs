@@ -1,37 +1,61 @@
 //! Sets the outline's bit on the whole silhouette of a group.
 
-use glam::Mat4;
+use glam::{Mat4, Vec3};
 
 use super::{Member, shown_sides};
 use crate::mesh::{Silhouette, may_wind_more_than, winding_triangles};
 use crate::plan::{Draw, Geometry, Label, Program, Rect};
 use crate::planner::bits::INSIDE_BITS;
-use crate::planner::{Encoder, MeshInstance, plane_span};
+use crate::planner::{Encoder, Frustum, MeshInstance, plane_span};
 use crate::state::{Compare, RenderState, Stencil, StencilOp};
 
 /// Below this many triangles, drawing the mesh is as quick as counting its silhouette's winding.
 const FEWEST_TRIANGLES: usize = 2_000;
 
-/// Each member has its silhouette from the camera.
+/// Polygons in a member's own space that wind round just the pixels of its silhouette, if there are such.
+pub type Polygons = Option<Vec<Vec<Vec3>>>;
+
+/// There are none for a mesh that is as quick to draw, or that the near or the far plane cuts.
+pub fn polygons(frustum: &Frustum, boundary: &MeshInstance, silhouette: &Silhouette) -> Polygons {
+    let cuts = |plane| plane_span(plane, boundary.bounds)[0] <= 0.0;
+    let is_cut_by_far_plane = frustum
+        .view
+        .far
+        .is_some_and(|far| cuts(-frustum.plane_at(far)));
+    if silhouette.weights.len() < FEWEST_TRIANGLES.max(4 * silhouette.edges.len())
+        || cuts(frustum.near_plane())
+        || is_cut_by_far_plane
+    {
+        return None;
+    }
+    let mirror = Some(frustum.view.clip_planes[0]).filter(|&plane| cuts(plane));
+    let planes = mirror.map(|plane| Mat4::from(boundary.model).transpose() * plane);
+    Some(
+        boundary
+            .mesh
+            .topology()
+            .polygons_of(silhouette, planes.as_slice()),
+    )
+}
+
+/// Each member has its `polygons`. Counting their winding takes far fewer triangles than its mesh has.
 pub fn draw(
     encoder: &mut Encoder<'_>,
     members: &[Member<'_>],
-    silhouettes: &[Silhouette],
+    polygons: &[Polygons],
     bit: u8,
     rect: Rect,
 ) {
-    for (&(object, boundary, _), silhouette) in members.iter().zip(silhouettes) {
+    let frustum = encoder.frustum;
+    let has_counter = bit == 1 && encoder.world.material_use.leaves_stencil_free();
+    for (&(object, boundary, _), polygons) in members.iter().zip(polygons) {
         let label = Label::of(object.name(), "mark the silhouette");
-        let can_count = bit == 1 && encoder.world.material_use.leaves_stencil_free();
-        if let Some(draw) = can_count
-            .then(|| winding(encoder, boundary, silhouette))
-            .flatten()
-        {
-            encoder.draw(label, draw).within(rect);
-            let flatten = Stencil::test(Compare::NotEqual, bit, INSIDE_BITS & !bit)
-                .then(StencilOp::Replace, INSIDE_BITS);
-            encoder.fill_stencil("cut the counts back to 1", rect, flatten);
-        } else {
+        let to_pixel =
+            |corner| frustum.to_pixel(boundary.model.transform_point3(corner).extend(1.0));
+        let fits = |polygons: &&Vec<_>| {
+            has_counter && !may_wind_more_than(usize::from(INSIDE_BITS) - 1, polygons, to_pixel)
+        };
+        let Some(polygons) = polygons.as_ref().filter(fits) else {
             let state = RenderState {
                 stencil: Stencil::write(bit, bit),
                 cull: shown_sides(object).1,
@@ -39,57 +63,31 @@ pub fn draw(
             };
             let draw = boundary.bare_draw(encoder.view, state);
             encoder.draw(label, draw).within(rect);
-        }
+            continue;
+        };
+        let first = encoder.plan.place(polygons.iter().flatten().copied());
+        let indices = Vec::from_iter(
+            winding_triangles(polygons)
+                .into_iter()
+                .map(|index| first + index),
+        );
+        let geometry = Geometry::Placed {
+            indices: encoder.plan.add_indices(&indices),
+        };
+        let state = RenderState {
+            stencil: Stencil::winding(INSIDE_BITS),
+            ..RenderState::INERT
+        };
+        let draw = Draw::new(
+            encoder.counting_view_for(true),
+            boundary.model,
+            geometry,
+            Program::Nothing,
+            state,
+        );
+        encoder.draw(label, draw).within(rect);
+        let flatten = Stencil::test(Compare::NotEqual, bit, INSIDE_BITS & !bit)
+            .then(StencilOp::Replace, INSIDE_BITS);
+        encoder.fill_stencil("cut the counts back to 1", rect, flatten);
     }
-}
-
-/// A draw that counts how often the silhouette winds round each pixel, if that is quicker and sure to work.
-fn winding(
-    encoder: &mut Encoder<'_>,
-    boundary: &MeshInstance,
-    silhouette: &Silhouette,
-) -> Option<Draw> {
-    let (frustum, model) = (encoder.frustum, Mat4::from(boundary.model));
-    let cuts = |plane| plane_span(plane, boundary.bounds)[0] <= 0.0;
-    let is_cut_by_far_plane = frustum
-        .view
-        .far
-        .is_some_and(|far| cuts(-frustum.plane_at(far)));
-    let triangles = silhouette.weights.len();
-    if triangles < FEWEST_TRIANGLES.max(4 * silhouette.edges.len())
-        || cuts(frustum.near_plane())
-        || is_cut_by_far_plane
-    {
-        return None;
-    }
-    let mirror = Some(frustum.view.clip_planes[0]).filter(|&plane| cuts(plane));
-    let polygons = (boundary.mesh.topology()).polygons_of(
-        silhouette,
-        mirror.map(|plane| model.transpose() * plane).as_slice(),
-    );
-    if may_wind_more_than(usize::from(INSIDE_BITS) - 1, &polygons, |corner| {
-        frustum.to_pixel(model * corner.extend(1.0))
-    }) {
-        return None;
-    }
-    let first = encoder.plan.place(polygons.iter().flatten().copied());
-    let indices = Vec::from_iter(
-        winding_triangles(&polygons)
-            .into_iter()
-            .map(|index| first + index),
-    );
-    let geometry = Geometry::Placed {
-        indices: encoder.plan.add_indices(&indices),
-    };
-    let state = RenderState {
-        stencil: Stencil::winding(INSIDE_BITS),
-        ..RenderState::INERT
-    };
-    Some(Draw::new(
-        encoder.counting_view_for(true),
-        boundary.model,
-        geometry,
-        Program::Nothing,
-        state,
-    ))
 }

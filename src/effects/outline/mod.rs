@@ -10,21 +10,23 @@
 //! the width of it. Normals play no part, which is why cubes and open sheets have no gaps. Setting
 //! the bit in step 2 lets a translucent outline blend once. An opaque one writes depth.
 
+mod interior;
 mod mark;
 mod sight;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use glam::Affine3A;
+use glam::{Affine3A, Mat4};
 use rustc_hash::FxHashMap;
 
 use crate::error::Result;
 use crate::mesh::Sides;
 use crate::plan::{Draw, Geometry, Label, Program, Rect, display_exact};
-use crate::planner::{Effect, Encoder, MeshInstance, Phase, PosedObject, strokes};
+use crate::planner::{Effect, Encoder, Frustum, MeshInstance, Phase, PosedObject, strokes};
 use crate::scene::Outline;
 use crate::state::{Compare, Cull, RenderState, Stencil, StencilOp};
+use interior::Interior;
 
 /// The strokes look at the depth up to this many pixels beyond their width.
 const MARGIN: f32 = 5.0;
@@ -134,6 +136,12 @@ fn draw(
             .silhouette(viewpoint, shown_sides(object).0)
     };
     let silhouettes = Vec::from_iter(members.iter().map(silhouette));
+    let frustum = encoder.frustum;
+    let polygons = Vec::from_iter(
+        (members.iter().zip(&silhouettes))
+            .map(|(&(_, boundary, _), own)| mark::polygons(&frustum, boundary, own)),
+    );
+    let interior = interior(&frustum, members, &polygons, rect);
     let others = sight::others(encoder, members, rect);
     let once = RenderState {
         stencil: Stencil::test(Compare::Equal, 0, bit).then(StencilOp::Invert, bit),
@@ -148,7 +156,9 @@ fn draw(
         let Some(points) = strokes::ends(encoder, boundary, edges, radius, 0.0) else {
             continue;
         };
-        let (middle, doubtful) = sight::sort(encoder, &others, points.clone(), radius);
+        let ([plain, doubted], doubtful) =
+            sight::sort(encoder, &others, interior.as_ref(), points, radius);
+        let points = plain.start..doubted.end;
         looked_at.extend(doubtful);
         let draw = |purpose, points: Range<u32>, program, state| {
             let geometry = (!points.is_empty()).then_some(Geometry::Strokes { points, radius })?;
@@ -165,16 +175,11 @@ fn draw(
                 ..once.painting(outline.color)
             },
         );
-        in_sight.extend(draw(
-            "stroke its edges",
-            points.start..middle,
-            Program::Flat(color),
-            state,
-        ));
+        in_sight.extend(draw("stroke its edges", plain, Program::Flat(color), state));
         in_sight.extend(doubtful.and_then(|_| {
             draw(
                 "stroke its edges where they are in sight",
-                middle..points.end,
+                doubted,
                 Program::Outline(color),
                 state,
             )
@@ -191,13 +196,43 @@ fn draw(
     if let Some(looked_at) = looked_at.into_iter().reduce(Rect::union) {
         sight::note(encoder, members, looked_at);
     }
-    mark::draw(encoder, members, &silhouettes, bit, rect);
+    mark::draw(encoder, members, &polygons, bit, rect);
     for (label, draw) in in_sight.into_iter().chain(hidden) {
         encoder.draw(label, draw).within(rect);
     }
     if clears_mark {
         encoder.fill_stencil("clear the mark", rect, Stencil::write(0, bit));
     }
+}
+
+/// `None` if no member has polygons.
+fn interior(
+    frustum: &Frustum,
+    members: &[Member<'_>],
+    polygons: &[mark::Polygons],
+    rect: Rect,
+) -> Option<Interior> {
+    let mut edges = Vec::new();
+    for (&(_, boundary, _), polygons) in members.iter().zip(polygons) {
+        let to_pixels = frustum.world_to_pixels() * Mat4::from(boundary.model);
+        for corners in polygons.iter().flatten() {
+            let mut pixels = Vec::from_iter(
+                corners
+                    .iter()
+                    .map(|&corner| to_pixels.project_point3(corner).truncate()),
+            );
+            if boundary.model.matrix3.determinant() < 0.0 {
+                pixels.reverse();
+            }
+            edges.extend(
+                pixels
+                    .iter()
+                    .zip(pixels.iter().cycle().skip(1))
+                    .map(|(&from, &to)| [from, to]),
+            );
+        }
+    }
+    (!edges.is_empty()).then(|| Interior::of(edges.into_iter(), rect))
 }
 
 /// The triangles that the object's passes draw.

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use glam::{Mat4, Vec2, Vec4, Vec4Swizzles};
 
+use super::interior::Interior;
 use super::{MARGIN, Member, shown_sides};
 use crate::plan::{Clear, Draw, Geometry, Label, Program, Rect, RenderTarget};
 use crate::planner::{
@@ -75,40 +76,37 @@ fn points_in<'a>(encoder: &'a Encoder<'_>, points: Range<u32>) -> &'a [Vec4] {
     &encoder.plan.points[points.start as usize..points.end as usize]
 }
 
-/// Puts first the strokes that nothing comes before. Returns where the others start, and the pixels
-/// that those look at.
+/// Drops the strokes in the interior from the plan's last points, and sorts the others. Returns those that
+/// nothing comes before and then the rest, and the pixels that the rest look at.
 pub fn sort(
     encoder: &mut Encoder<'_>,
     others: &DepthTiles,
+    interior: Option<&Interior>,
     points: Range<u32>,
     radius: f32,
-) -> (u32, Option<Rect>) {
-    let is_plain = |&[from, to]: &[Vec4; 2]| {
-        let (min, max) = (from.min(to), from.max(to));
-        others.is_past(
-            min.xy() - radius - 1.0,
-            max.xy() + radius + 1.0,
-            [min.z, max.z],
-        )
-    };
-    let strokes = points_in(encoder, points.clone())
-        .as_chunks()
-        .0
-        .iter()
-        .copied();
-    let (plain, doubtful): (Vec<_>, Vec<_>) = strokes.partition(is_plain);
-    let ends = doubtful.as_flattened().iter().map(|end| end.xy());
-    let (min, max) = ends.fold((Vec2::MAX, Vec2::MIN), |(min, max), end| {
-        (min.min(end), max.max(end))
-    });
-    let middle = points.start + 2 * plain.len() as u32;
-    encoder.plan.points[points.start as usize..points.end as usize]
-        .copy_from_slice([plain, doubtful].concat().as_flattened());
+) -> ([Range<u32>; 2], Option<Rect>) {
+    let (mut plain, mut doubtful) = (Vec::new(), Vec::new());
+    let (mut least, mut most) = (Vec2::MAX, Vec2::MIN);
+    for &[from, to] in points_in(encoder, points.clone()).as_chunks().0 {
+        let (min, max) = (
+            from.min(to).xy() - radius - 1.0,
+            from.max(to).xy() + radius + 1.0,
+        );
+        if interior.is_some_and(|interior| interior.holds(min, max)) {
+            continue;
+        } else if others.is_past(min, max, [from.z.min(to.z), from.z.max(to.z)]) {
+            plain.extend([from, to]);
+        } else {
+            doubtful.extend([from, to]);
+            (least, most) = (least.min(min), most.max(max));
+        }
+    }
+    let (all, middle) = (&mut encoder.plan.points, points.start + plain.len() as u32);
+    all.truncate(points.start as usize);
+    all.extend(plain.into_iter().chain(doubtful));
     (
-        middle,
-        others
-            .rect
-            .crop(min - radius - MARGIN, max + radius + MARGIN),
+        [points.start..middle, middle..all.len() as u32],
+        others.rect.crop(least - MARGIN, most + MARGIN),
     )
 }
 

@@ -1,23 +1,24 @@
 //! Light volumes: a spotlight's cone made visible by dust, with the shafts that casters cut in it.
 //!
-//! Before the view's objects, the cone's depth is cut into slices. Going from the farthest to the
-//! nearest, the shadow volumes' faces between one slice and the next are counted with no depth test.
-//! The stencil then holds what depth fail would give a surface lying on that slice, and one bit of
-//! the shadow mask keeps it. After the view's objects, one draw adds up the lit air along each pixel's
-//! ray, as far as the surface in the depth buffer.
+//! Before the view's objects, the cone's depth is cut into slices. On each slice, the stencil counts
+//! how often the sections of the shadow volumes wind round a pixel. That is what depth fail would give
+//! a surface lying there, and one bit of the shadow mask keeps it. After the view's objects, one draw
+//! adds up the lit air along each pixel's ray, as far as the surface in the depth buffer.
 
-use glam::{Vec3, Vec4};
+use glam::{Affine3A, Vec3, Vec4};
 
 use super::air::Air;
 use super::coverage::Coverage;
 use super::volume::Volume;
-use super::{casters, counter, mask, slices};
+use super::{casters, mask, slices};
 use crate::error::Result;
 
-use crate::plan::{BeamShading, Label, MaskField, Program, Rect, RenderTarget};
+use crate::mesh::winding_triangles;
+use crate::plan::{BeamShading, Draw, Geometry, Label, MaskField, Program, Rect, RenderTarget};
 use crate::planner::{Effect, Encoder, Phase, PosedLight};
 use crate::scene::{Cone, Emitter, Shadows};
-use crate::state::{Blend, ColorMask, Compare, RenderState, StencilOp};
+use crate::state::{Blend, ColorMask, RenderState, Stencil, StencilOp};
+use crate::threads;
 
 #[derive(Default)]
 pub struct Beams(Vec<Beam>);
@@ -157,66 +158,71 @@ fn count_slices(
     let Some(rect) = volumes.iter().map(|volume| volume.rect).reduce(Rect::union) else {
         return Ok(None);
     };
-    encoder.check_room(volumes.len() * slices as usize)?;
+    encoder.check_room(2 * slices as usize)?;
     let distances = Vec::from_iter(
         (0..slices)
             .map(|slice| nearest + (farthest - nearest) * (slice as f32 + 0.5) / slices as f32),
     );
     let casters = Vec::from_iter(volumes.iter().map(|volume| volume.caster));
-    let sorted = (volumes
+    let silhouettes = casters::silhouettes(encoder.world, &casters, position);
+    let work = silhouettes
         .iter()
-        .zip(casters::silhouettes(encoder.world, &casters, position)))
-    .map(|(volume, silhouette)| slices::sort(encoder, volume, &silhouette, &distances))
-    .collect::<Result<Vec<_>>>()?;
+        .map(|silhouette| silhouette.edges.len() * distances.len())
+        .sum();
+    let cut =
+        |index: usize| slices::cut(&frustum, &volumes[index], &silhouettes[index], &distances);
+    let sections = threads::map(volumes.len(), work, cut);
 
-    let state = counter::two_sided(
-        Compare::Always,
-        false,
-        StencilOp::IncrWrap,
-        StencilOp::DecrWrap,
-    );
+    let state = RenderState {
+        stencil: Stencil::winding(u8::MAX),
+        depth_clamp: true,
+        ..RenderState::INERT
+    };
     let first_layer = encoder.reserve_mask_layers(slices.div_ceil(u32::BITS));
-    let mut previous = None;
     encoder.with_zeroed_stencil(|encoder| {
-        for slice in (0..slices).rev() {
+        for (slice, &distance) in (0..).zip(&distances) {
             let field = MaskField {
                 layer: first_layer + slice / u32::BITS,
                 shift: slice % u32::BITS,
                 samples: 1,
             };
-            if encoder.target != RenderTarget::ShadowMask(field.layer) {
+            if field.shift == 0 {
                 encoder.target = RenderTarget::ShadowMask(field.layer);
                 mask::clear(encoder, beam.rect);
             }
-            let plane = frustum.plane_at(distances[slice as usize]);
-            let slab = [
-                plane,
-                previous
-                    .replace(plane)
-                    .map_or(plane, |behind: Vec4| -behind),
-            ];
-            let view = encoder.clipped_view(slab);
-            let at_slice = sorted.iter().map(|slices| &slices[slice as usize]);
-            for (volume, own) in volumes
+            let (mut coverage, mut indices) = (Coverage::new(rect), Vec::new());
+            for section in sections
                 .iter()
-                .zip(at_slice.clone())
-                .filter(|(_, own)| !own.behind.is_empty())
+                .filter_map(|all| all[slice as usize].as_ref())
             {
-                let label = Label {
-                    detail: "between two slices",
-                    ..Label::of(&volume.caster.name, "volume")
-                };
-                encoder
-                    .draw(label, volume.draw_of(view, &own.behind, state))
-                    .within(rect);
+                coverage.add_spans(&section.spans);
+                let first = encoder
+                    .plan
+                    .place(section.polygons.iter().flatten().copied());
+                indices.extend(
+                    winding_triangles(&section.polygons)
+                        .iter()
+                        .map(|index| first + index),
+                );
             }
-            let mut coverage = Coverage::new(rect);
-            at_slice
-                .filter_map(|own| own.section.as_ref())
-                .for_each(|section| coverage.add_spans(section));
-            let distance = distances[slice as usize];
             coverage.retain(|pixel| air.reaches(pixel, [distance - reach, distance + reach]));
-            mask::add(encoder, &coverage, field, u8::MAX, StencilOp::Keep);
+            let Some(scissor) = coverage.rects().into_iter().reduce(Rect::union) else {
+                continue;
+            };
+            let geometry = Geometry::Placed {
+                indices: encoder.plan.add_indices(&indices),
+            };
+            let draw = Draw::new(
+                encoder.counting_view_for(true),
+                Affine3A::IDENTITY,
+                geometry,
+                Program::Nothing,
+                state,
+            );
+            encoder
+                .draw("count the volumes' sections on a slice", draw)
+                .within(scissor);
+            mask::add(encoder, &coverage, field, u8::MAX, StencilOp::Zero);
         }
         encoder.clear_stencil("clear the count", 0);
     });

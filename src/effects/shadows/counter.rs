@@ -25,7 +25,7 @@ use super::volume::{Built, Counting, Shortcuts, Volume};
 use super::{receiver_tiles, terminator};
 use crate::error::Result;
 use crate::mesh::Bounds;
-use crate::plan::{Clear, Geometry, Label, Rect};
+use crate::plan::{Clear, Label, Rect};
 use crate::planner::{DepthTiles, Encoder, PendingStep, PosedLight};
 use crate::scene::ShadowMethod;
 use crate::state::{Compare, Cull, DepthBias, RenderState, Stencil, StencilOp};
@@ -121,21 +121,12 @@ impl<'a> Counter<'a> {
         self.is_dirty |= built.iter().any(|built| built.is_clamped);
         let mut headroom = Headroom::new(rect, encoder.usable_bits() & self.bits());
         let (mut coverage, mut since_cut) = (Coverage::new(rect), encoder.steps.len());
-        // Steps go kind by kind rather than caster by caster, for fewer changes of pipeline.
-        let sort = |steps: &mut [PendingStep]| {
-            steps.sort_by_cached_key(|step| {
-                let is_volume = step
-                    .draw()
-                    .is_some_and(|draw| matches!(draw.geometry, Geometry::Volume { .. }));
-                (
-                    !is_volume,
-                    is_volume
-                        && step
-                            .draw()
-                            .is_some_and(|draw| draw.state.ztest == Compare::Always),
-                )
-            })
+        // The floor's steps go last, for fewer changes of pipeline.
+        let is_on_floor = |step: &PendingStep| {
+            step.draw()
+                .is_some_and(|draw| draw.state.stencil.reference == FLOOR_BIT)
         };
+        let sort = |steps: &mut [PendingStep]| steps.sort_by_cached_key(is_on_floor);
         for (volume, built) in volumes.iter().zip(&built) {
             // No caster takes away from a count, so any count can be cut back to 1 before it could wrap.
             if headroom.needs_cut_before(volume.rect, most_layers(volume)) {
@@ -320,9 +311,9 @@ impl<'a> Counter<'a> {
     }
 }
 
-/// The other methods draw whole volumes, as they are taught.
+/// The other methods draw whole volumes, as they are taught, and so does a scene that shows them.
 fn takes_shortcuts(encoder: &Encoder<'_>) -> bool {
-    encoder.world.scene.shadow_method == ShadowMethod::Auto
+    encoder.world.scene.shadow_method == ShadowMethod::Auto && !encoder.world.scene.show_volumes
 }
 
 fn most_layers(volume: &Volume<'_>) -> usize {
@@ -338,7 +329,7 @@ fn most_layers(volume: &Volume<'_>) -> usize {
 }
 
 /// Applies an operation for each face where the depth test fails, or else where it passes.
-pub fn two_sided(
+fn two_sided(
     ztest: Compare,
     on_depth_fail: bool,
     back: StencilOp,

@@ -13,7 +13,7 @@ use super::mask::Receivers;
 use crate::error::Result;
 use crate::mesh::Sides;
 use crate::plan::{Clear, Draw, Geometry, Label, Program, Rect, RenderTarget, ShadowMask};
-use crate::planner::{Encoder, MeshInstance, PendingStep, depth_complexity};
+use crate::planner::{Encoder, MeshInstance, PendingStep, layer_rects};
 use crate::state::{ColorMask, Compare, Cull, RenderState, Stencil};
 
 /// A draw that is deeper than this is split, which bounds the memory of the mask.
@@ -78,14 +78,14 @@ fn count_surfaces(encoder: &Encoder<'_>, step: &PendingStep, draw: &Draw, rect: 
         mesh,
         draw.model,
     );
-    let count = depth_complexity(
+    let layers = layer_rects(
         &encoder.frustum,
         &instance,
         mesh.triangles_in(indices.clone()),
         sides,
         rect,
     );
-    count.min(indices.len() as u32 / 3)
+    layers.len().min(indices.len() / 3) as u32
 }
 
 /// The first half of a draw's triangles, and the second.

@@ -2,6 +2,7 @@
 
 use super::floor::Floor;
 use super::mask::Receivers;
+use crate::plan::Rect;
 use crate::planner::{Bound, DepthTiles, DrawnTiles, Encoder, PosedObject, TileGrid, occlusion};
 
 /// The receivers but for the floor, less what opaque objects hide of them.
@@ -21,14 +22,19 @@ pub fn of(
         );
     }
     let occluders = occlusion::occluders(encoder.world);
-    // Only something as large as a wall hides enough of the volumes to pay for the search.
+    // Only a building or a wall hides enough of the volumes to pay for the search.
     let is_wall = |object: &&PosedObject<'_>| {
-        let own = frustum
+        let area = frustum
             .rect_of(&object.corners(), 0.0)
-            .and_then(|own| own.intersection(rect));
+            .and_then(|own| own.intersection(rect))
+            .map_or(0, Rect::area);
+        let triangles = object
+            .boundary()
+            .map_or(0, |boundary| boundary.mesh.indices.len() as u64 / 3);
+        let share = if area > 256 * triangles { 16 } else { 4 };
         object.casts_shadow()
             && floor.is_none_or(|floor| !floor.is_of(object))
-            && own.is_some_and(|own| 4 * own.area() > frustum.size.rect().area())
+            && share * area > frustum.size.rect().area()
     };
     if occluders.iter().any(is_wall) {
         tiles

@@ -1,33 +1,28 @@
-//! Sorts a closed volume's triangles by the slices of a beam that they lie between.
+//! Cuts closed volumes by the slices of a beam.
 
-use std::ops::Range;
-
-use glam::{Mat4, Vec4, Vec4Swizzles};
+use glam::{Mat4, Vec3, Vec4, Vec4Swizzles};
+use rustc_hash::FxHashMap;
 
 use super::coverage::RowSpans;
-use super::shape;
 use super::volume::Volume;
-use crate::error::Result;
-use crate::mesh::Silhouette;
+use crate::mesh::{Silhouette, loops};
+use crate::planner::Frustum;
 
-use crate::planner::Encoder;
-
-/// What one volume has at one slice.
-pub struct Slice {
-    /// These triangles reach between it and the next farther one.
-    pub behind: Range<u32>,
-    /// The volume's section on the slice lies within these.
-    pub section: Option<RowSpans>,
+/// Where one volume meets one slice.
+pub struct Section {
+    /// They are in the world, and wind round each point as often as the volume holds it.
+    pub polygons: Vec<Vec<Vec3>>,
+    pub spans: RowSpans,
 }
 
-/// `distances` are those of the slices from the camera, nearest first.
-pub fn sort(
-    encoder: &mut Encoder<'_>,
+/// One section for each of the slices' `distances` from the camera, which are in order.
+pub fn cut(
+    frustum: &Frustum,
     volume: &Volume<'_>,
     silhouette: &Silhouette,
     distances: &[f32],
-) -> Result<Vec<Slice>> {
-    let (frustum, model) = (encoder.frustum, Mat4::from(volume.caster.model));
+) -> Vec<Option<Section>> {
+    let model = Mat4::from(volume.caster.model);
     let (vertices, lists) = volume.closed_shape(silhouette);
     let ends = [model, volume.far_end * model];
     let world = Vec::from_iter(
@@ -35,58 +30,74 @@ pub fn sort(
             .iter()
             .map(|vertex| ends[vertex.w as usize] * vertex.with_w(1.0)),
     );
-    // Each vertex is surely beyond the first so many slices, and surely before all but the second.
-    let passed = Vec::from_iter(world.iter().map(|&point| {
-        let (height, slack) = (
-            frustum.forward.dot(point),
-            1e-5 * frustum.forward.abs().dot(point.abs()),
-        );
-        [-slack, slack]
-            .map(|slack| distances.partition_point(|distance| distance * point.w < height + slack))
-    }));
-
-    let to_pixels = frustum.world_to_pixels();
-    let mut behind = vec![Vec::new(); distances.len()];
-    let mut sections = vec![None; distances.len()];
-    for &triangle in lists.iter().flat_map(|list| list.as_chunks::<3>().0) {
-        let [a, b, c] = triangle.map(|corner| passed[corner as usize]);
-        let (least, most) = (a[0].min(b[0]).min(c[0]), a[1].max(b[1]).max(c[1]));
-        for list in &mut behind[least.saturating_sub(1)..most] {
-            list.extend(triangle);
-        }
-        let corners = triangle.map(|corner| world[corner as usize]);
-        for (&distance, section) in distances[least..most]
+    let height = |point: Vec4, distance: f32| frustum.forward.dot(point) - distance * point.w;
+    // Each vertex lies beyond so many slices.
+    let passed = Vec::from_iter(
+        world
             .iter()
-            .zip(&mut sections[least..most])
-        {
-            let ends =
-                crossings(corners, frustum.plane_at(distance)).map(|point| to_pixels * point);
-            let mut ends = ends.map(|end| end.xy() / end.w.max(1e-20));
-            if let Some((from, to)) = ends.next().zip(ends.next()) {
-                section
-                    .get_or_insert_with(|| RowSpans::new(volume.rect))
-                    .add_edge(from, to);
-            }
+            .map(|&point| distances.partition_point(|&distance| height(point, distance) > 0.0)),
+    );
+
+    // A triangle leaves a line on a slice, from the edge by which it goes beyond it to the edge by which it returns.
+    let mut lines = vec![Vec::new(); distances.len()];
+    for &[a, b, c] in lists.iter().flat_map(|list| list.as_chunks().0) {
+        let counts = [a, b, c].map(|corner| passed[corner as usize]);
+        let (least, most) = (
+            counts[0].min(counts[1]).min(counts[2]),
+            counts[0].max(counts[1]).max(counts[2]),
+        );
+        for (slice, lines) in (least..most).zip(&mut lines[least..most]) {
+            let is_beyond = |corner: u32| passed[corner as usize] > slice;
+            let outward = |edges: [[u32; 2]; 3]| {
+                edges
+                    .into_iter()
+                    .find(|&[from, to]| !is_beyond(from) && is_beyond(to))
+            };
+            lines.extend(outward([[a, b], [b, c], [c, a]]).zip(outward([[b, a], [c, b], [a, c]])));
         }
     }
-    let [all] = shape::add_to_plan(encoder, &vertices, [&behind.concat()])?;
-    let mut next = all.start;
-    let slice = |(list, section): (&Vec<u32>, Option<RowSpans>)| {
-        next += list.len() as u32;
-        Slice {
-            behind: next - list.len() as u32..next,
-            section,
-        }
-    };
-    Ok(behind.iter().zip(sections).map(slice).collect())
-}
 
-/// The points where a triangle's edges pass through a plane.
-fn crossings([a, b, c]: [Vec4; 3], plane: Vec4) -> impl Iterator<Item = Vec4> {
-    [[a, b], [b, c], [c, a]]
-        .into_iter()
-        .filter_map(move |[from, to]| {
-            let (start, end) = (plane.dot(from), plane.dot(to));
-            ((start > 0.0) != (end > 0.0)).then(|| from.lerp(to, start / (start - end)))
+    let (to_pixels, is_mirrored) = (frustum.world_to_pixels(), model.determinant() < 0.0);
+    let section = |(lines, &distance): (Vec<([u32; 2], [u32; 2])>, &f32)| {
+        let (mut numbers, mut points) = (
+            FxHashMap::with_capacity_and_hasher(lines.len(), Default::default()),
+            Vec::new(),
+        );
+        let mut number = |edge: [u32; 2]| {
+            *numbers.entry(edge).or_insert_with(|| {
+                let [from, to] = edge.map(|corner| world[corner as usize]);
+                let point = from * height(to, distance) - to * height(from, distance);
+                points.push(point.xyz() / point.w.max(1e-20));
+                points.len() as u32 - 1
+            })
+        };
+        let ordered = lines.iter().map(|&(first, second)| {
+            if is_mirrored {
+                [second, first]
+            } else {
+                [first, second]
+            }
+        });
+        let edges = Vec::from_iter(ordered.map(|[from, to]| [number(from), number(to)]));
+        let pixels = Vec::from_iter(
+            points
+                .iter()
+                .map(|&point| to_pixels.project_point3(point).truncate()),
+        );
+        let mut spans = (!edges.is_empty()).then(|| RowSpans::new(volume.rect))?;
+        edges
+            .iter()
+            .for_each(|&[from, to]| spans.add_edge(pixels[from as usize], pixels[to as usize]));
+        let place = |corners: Vec<u32>| {
+            corners
+                .into_iter()
+                .map(|corner| points[corner as usize])
+                .collect()
+        };
+        Some(Section {
+            polygons: loops(&edges).into_iter().map(place).collect(),
+            spans,
         })
+    };
+    lines.into_iter().zip(distances).map(section).collect()
 }

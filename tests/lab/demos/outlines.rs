@@ -6,6 +6,7 @@ use serde_json::Value;
 use super::materials::assert_stencil;
 use super::shading::Shade;
 use super::traced::{SIZE, TIME, Traced, assert_values, color, list, pixels, transform, vector};
+use crate::shortcuts::triangles_for;
 use crate::support::raycast::{Mesh, Ray, bytes};
 use crate::support::{Gpu, binary, shared};
 
@@ -43,6 +44,10 @@ fn band(shape: &[bool], width: f64) -> Vec<(u32, u32, bool)> {
 #[test]
 fn each_group_marks_its_silhouette_and_grows_it_by_the_width() {
     let demo = Traced::demo("outline");
+    // Nothing comes before most edges, and they get the plain stroke.
+    let [all, doubtful] = ["", " where they are in sight"]
+        .map(|more| triangles_for(&demo.plan(), &format!("statue: stroke its edges{more}")));
+    assert!(0 < doubtful && 2 * doubtful < all, "{doubtful} of {all}");
     let bare = demo.plan_without("outline =");
     demo.assert_colors(&bare, |ray| {
         Some(demo.shade(ray, demo.nearest(ray, |_| true)))
@@ -59,12 +64,14 @@ fn each_group_marks_its_silhouette_and_grows_it_by_the_width() {
         let outline = &demo.named(last)["outline"];
         let is_member = |name: &str| members.contains(&name);
         let after = |purpose: &str| {
-            let steps = demo.steps(&format!("{last}: {purpose}"));
+            let steps = ["", " where they are in sight"]
+                .map(|more| demo.steps(&format!("{last}: {purpose}{more}")))
+                .concat();
             demo.after(steps.last().unwrap()["step"].as_u64().unwrap())
         };
         let marked = after("mark the silhouette");
         let covered = demo.steady(|ray| Some(u8::from(demo.nearest(ray, is_member).is_some())));
-        assert_values(last, &covered, &[0, 1], |x, y| marked.stencil(x, y));
+        assert_values(last, &covered, &[0, 1], |x, y| marked.stencil(x, y).min(1));
 
         let through_walls = outline.get("hidden_color").is_some();
         let stroked = after(if through_walls {

@@ -39,7 +39,8 @@ fn assert_counts(demo: &Traced, lights: usize) {
         });
         let what = format!("the count of {name} in {}", demo.name);
         assert_values(&what, &expected, &[false, true], |x, y| {
-            picture.stencil(x, y) != 0
+            // Bit 7 marks the floor.
+            picture.stencil(x, y) & 0x7f != 0
         });
     }
     let last = Gpu::LAVAPIPE.render(&demo.plan());

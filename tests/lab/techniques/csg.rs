@@ -119,6 +119,49 @@ fn only_the_triangles_that_cross_a_plate_go_through_the_stencil() {
     }
 }
 
+/// A slab less overlapping balls along a curve. Some are mirrored, and one is a ring.
+fn milled_slab(count: u32, seed: u64) -> Model {
+    let (mut model, rng) = (room(), &mut Rng::with_seed(seed));
+    let mut operands =
+        vec![model.operand(cube(RED).stretched([3.2, 0.8, 2.2]).at([0.0, 0.8, 0.0]))];
+    for index in 0..count {
+        let x = f64::from(index) / f64::from(count - 1) * 2.8 - 1.4;
+        let cutter = [ball, torus][usize::from(index == 3)]([GREEN, BLUE][index as usize % 2]);
+        let cutter = cutter
+            .scaled(if index % 3 == 0 { -0.9 } else { 0.9 })
+            .turned(random::in_cube(rng, 180.0));
+        operands.push(model.operand(cutter.at([x, 1.15 + 0.1 * rng.f64(), 0.6 * (2.0 * x).sin()])));
+    }
+    model.trees.push(Difference(Tree::leaves(&operands)));
+    if seed % 2 == 1 {
+        model.world.lights[0].shadows = Shadows::None;
+    }
+    model
+}
+
+#[test]
+fn overlapping_cutters_are_tested_only_against_those_that_are_near() {
+    for seed in 0..4 {
+        let (name, model) = (format!("csg milled {seed}"), milled_slab(16, seed));
+        let plan = model.plan(&name);
+        assert!(triangles_for(&plan, "each operand near it") > 0, "{name}");
+        assert_eq!(
+            triangles_for(&plan, "shade what is left") > 0,
+            seed % 2 == 0,
+            "{name}"
+        );
+        model.check(&name, if seed < 2 { &EVERY_GPU } else { &Gpu::DRIVERS });
+    }
+    // Each cutter touches eight times as many others, so testing all pairs would take 64 times the triangles.
+    let [few, many] = [16, 128].map(|count| {
+        triangles_for(
+            &milled_slab(count, 1).plan("csg milled"),
+            "is the layer inside it",
+        )
+    });
+    assert!(0 < many && many < 32 * few, "{few} and {many}");
+}
+
 #[test]
 fn a_solid_leaves_the_stencil_as_it_was() {
     for seed in 0..12 {

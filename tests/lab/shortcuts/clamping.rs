@@ -1,0 +1,241 @@
+//! Shadow volumes that are drawn in part, and mirrors that are not drawn at all.
+
+use fastrand::Rng;
+use glam::{DAffine3, DVec3, dvec3};
+use stencil_lab::{Scene, Size};
+
+use super::triangles_for;
+use crate::support::Gpu;
+use crate::support::raycast::{
+    Camera, Damage, Light, Mesh, Object, Opening, Reference, SHADOW_LIMIT, World, random,
+};
+
+/// Large enough that the volumes are worth clamping.
+const SIZE: [u32; 2] = [320, 240];
+
+fn check(name: &str, world: &World, gpus: &[Gpu]) {
+    Reference::new(name, world)
+        .shows_shadows(0)
+        .check("", gpus, SHADOW_LIMIT);
+}
+
+#[test]
+fn a_floor_s_shadows_are_filled_from_the_silhouettes_of_sunken_tall_and_damaged_casters() {
+    for seed in 0..8 {
+        let rng = &mut Rng::with_seed(seed);
+        let floor = match seed % 3 {
+            0 => Object::floor(14.0),
+            1 => Object::new(Mesh::cube())
+                .stretched([7.0, 0.4, 6.0])
+                .at([0.0, -0.2, 0.0]),
+            _ => Object::floor(9.0).turned([8.0, 20.0, -5.0]),
+        };
+        let ruin = Mesh::ball().damaged(Damage::ALL[seed as usize], rng);
+        let objects = vec![
+            floor,
+            Object::new(Mesh::torus())
+                .stretched([1.5, 1.5, -1.5])
+                .turned(random::in_cube(rng, 90.0))
+                .at([-1.0, 1.9, 0.5]),
+            Object::new(ruin).two_sided().at([1.2, 1.7, -0.4]),
+            Object::new(Mesh::ball()).scaled(1.3).at([0.4, 0.2, 1.6]),
+            // It reaches from under the floor to above the light.
+            Object::new(Mesh::nut())
+                .stretched([0.5, 9.0, 0.5])
+                .at([-2.0, 3.0, -1.5]),
+            // This one lies under the floor, and shows beyond its edge.
+            Object::new(Mesh::cube()).scaled(3.0).at([4.0, -2.5, -2.0]),
+        ];
+        let lights = vec![
+            Light::point(dvec3(-4.0, 5.0, -2.0) + random::in_cube(rng, 1.0)),
+            Light::sun([-0.8, -1.0, 0.6]),
+        ];
+        let camera = Camera::at([0.5, 4.5, 7.0], [0.0, 0.5, 0.0]);
+        let camera = if seed % 4 == 3 {
+            camera.orthographic(7.0)
+        } else {
+            camera
+        };
+        let (name, world) = (
+            format!("floor fill {seed}"),
+            World {
+                size: SIZE,
+                ..World::new(camera, lights, objects)
+            },
+        );
+        assert!(
+            triangles_for(&world.plan(&name), "on the floor") > 0,
+            "{name}"
+        );
+        check(&name, &world, &Gpu::ALL);
+    }
+}
+
+#[test]
+fn a_caster_of_128_layers_gets_the_floor_s_bit_back() {
+    let stack = Object::new(crate::shadows::stack(128))
+        .stretched([1.5, 1.5, 0.002])
+        .turned([-90.0, 0.0, 0.0]);
+    let ring = Object::new(Mesh::torus()).scaled(1.5).at([2.5, 2.5, 0.0]);
+    let world = World {
+        size: SIZE,
+        ..World::new(
+            Camera::at([0.0, 4.0, 8.0], [0.0, 1.0, 0.0]),
+            vec![
+                Light::point([2.0, 9.0, 0.0]),
+                Light::sun([0.1, -1.0, 0.0]),
+                Light::point([-2.0, 9.0, 0.0]),
+            ],
+            vec![
+                Object::floor(14.0),
+                stack.two_sided().at([-1.0, 2.5, 0.0]),
+                ring,
+            ],
+        )
+    };
+    check("deep over a floor", &world, &Gpu::DRIVERS);
+}
+
+/// Two rooms as one mesh. The wall between them has a door, and a slit that is a pixel or two wide.
+fn building(rng: &mut Rng) -> Mesh {
+    let mut all = Mesh::default();
+    let mut add = |mesh: Mesh, min: DVec3, max: DVec3| {
+        let (place, first) = (
+            DAffine3::from_translation(min.midpoint(max)) * DAffine3::from_scale(max - min),
+            all.positions.len(),
+        );
+        all.positions.extend(
+            mesh.positions
+                .iter()
+                .map(|&corner| place.transform_point3(corner)),
+        );
+        all.triangles.extend(
+            mesh.triangles
+                .iter()
+                .map(|corners| corners.map(|corner| first + corner)),
+        );
+    };
+    for [min, max] in [
+        [[-4.2, -0.2, -7.2], [4.2, 0.0, 4.2]],
+        [[-4.2, 3.0, -7.2], [4.2, 3.2, 4.2]],
+        [[-4.2, 0.0, -7.0], [-4.0, 3.0, 4.0]],
+        [[4.0, 0.0, -7.0], [4.2, 3.0, 4.0]],
+        [[-4.1, 0.0, -7.2], [4.1, 3.0, -7.0]],
+        [[-4.0, 0.0, -2.1], [-1.55, 3.0, -2.0]],
+        [[-1.5, 0.0, -2.1], [0.5, 3.0, -2.0]],
+        [[1.8, 0.0, -2.1], [4.0, 3.0, -2.0]],
+    ] {
+        add(Mesh::cube(), min.into(), max.into());
+    }
+    for index in 0..12 {
+        let middle = random::in_cube(rng, 1.0) * dvec3(3.2, 0.7, 1.6)
+            + dvec3(0.0, 1.0, [0.0, -4.5][index % 2]);
+        add(random::shape(rng), middle - 0.35, middle + 0.35);
+    }
+    all
+}
+
+#[test]
+fn inside_a_building_no_side_is_drawn_behind_its_walls() {
+    let (mut clamped, mut whole, mut seeds) = (0, 0, 0);
+    for seed in 0..8 {
+        let rng = &mut Rng::with_seed(seed);
+        let lights = [0.5, -4.5].map(|z| {
+            Light::point(dvec3(0.0, 2.5, z) + random::in_cube(rng, 0.3) * dvec3(8.0, 1.0, 4.0))
+        });
+        let mut camera = Camera::at(
+            dvec3(-1.4, 1.6, 3.4) + random::in_cube(rng, 0.3),
+            [-0.5, 1.2, -2.0],
+        );
+        // So far out, the near plane cuts through shadows and furniture.
+        camera.near = if seed % 2 == 0 { camera.near } else { 2.0 };
+        let (name, world) = (
+            format!("building {seed}"),
+            World {
+                size: SIZE,
+                ..World::new(camera, lights.into(), vec![Object::new(building(rng))])
+            },
+        );
+        check(
+            &name,
+            &world,
+            if seed < 2 { &Gpu::ALL } else { &Gpu::DRIVERS },
+        );
+        let plan = world.plan(&name);
+        assert_eq!(triangles_for(&plan, "depth fail"), 0, "{name}");
+        seeds += triangles_for(&plan, "count at the near plane");
+        clamped += triangles_for(&plan, "volume: depth pass");
+        whole += triangles_for(
+            &world.with("shadow_method = 'depth_pass'").plan(&name),
+            "volume: depth pass",
+        );
+    }
+    assert!(
+        seeds > 0 && 3 * clamped < 2 * whole,
+        "{seeds}, {clamped} of {whole}"
+    );
+}
+
+#[test]
+fn a_mirror_gets_a_view_only_if_some_pixel_of_it_shows_past_a_wall() {
+    for (gap, has_view) in [(0.0, false), (0.06, true)] {
+        let half = |side: f64| {
+            Object::new(Mesh::cube()).stretched([2.0, 3.0, 0.1]).at([
+                0.3 + side * (1.0 + gap / 2.0),
+                1.5,
+                0.0,
+            ])
+        };
+        let mirror = Object::new(Mesh::quad())
+            .scaled(2.0)
+            .at([0.0, 1.5, -2.0])
+            .opening(Opening::mirror(1));
+        let objects = vec![Object::floor(14.0), half(-1.0), half(1.0), mirror];
+        let world = World::new(
+            Camera::at([0.3, 1.7, 5.0], [0.0, 1.2, 0.0]),
+            vec![Light::point([1.0, 6.0, -3.0])],
+            objects,
+        );
+        let (name, world) = (
+            format!("mirror behind a gap of {gap}"),
+            World {
+                size: SIZE,
+                ..world
+            },
+        );
+        assert_eq!(
+            triangles_for(&world.plan(&name), "mark the opening") > 0,
+            has_view,
+            "{name}"
+        );
+        check(&name, &world, &Gpu::DRIVERS);
+    }
+}
+
+#[test]
+fn too_many_volumes_are_refused_by_their_objects_and_lights() {
+    let object = |index: u32| {
+        format!(
+            "[[object]]\nmesh = 'cube'\nscale = 0.01\nposition = [{}, 0, {}]\n",
+            f64::from(index % 141) / 70.0 - 1.0,
+            f64::from(index / 141) / 70.0 - 1.0
+        )
+    };
+    let lights = "[[light]]\nposition = [1, 5, 2]\n".repeat(256);
+    let text = format!(
+        "camera = {{ position = [0, 4, 4] }}\n{lights}{}",
+        String::from_iter((0..20_000).map(object))
+    );
+    let refusal = Scene::from_toml(&text, ".").unwrap().plan(
+        Size {
+            width: 640,
+            height: 480,
+        },
+        0.0,
+    );
+    let message = refusal.err().unwrap().to_string();
+    assert!(
+        message.contains("20000 objects and the 256 lights"),
+        "{message}"
+    );
+}
