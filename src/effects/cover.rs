@@ -46,12 +46,7 @@ impl Cover {
                 encoder.copy_depth_to_scratch(rect);
             }
             // Workaround: the edge of a scissor with multisampling.
-            let wider = encoder
-                .frustum
-                .size
-                .rect()
-                .crop(rect.min() - 1.0, rect.max() + 1.0)
-                .unwrap_or(rect);
+            let wider = rect.widened(encoder.frustum.size.rect());
             encoder.clear("clear the scratch stencil", wider, Clear::STENCIL);
             mark(encoder, u8::MAX);
             encoder.clear(

@@ -49,6 +49,13 @@ impl Rect {
         })
     }
 
+    /// It with one more pixel on each side, as far as `limit` allows.
+    pub fn widened(self, limit: Self) -> Self {
+        limit
+            .crop(self.min() - 1.0, self.max() + 1.0)
+            .unwrap_or(self)
+    }
+
     pub fn intersection(self, other: Self) -> Option<Self> {
         self.crop(other.min(), other.max())
     }

@@ -1,6 +1,6 @@
 //! Collects the steps of one view, and commits them to the plan confined to that view's pixels.
 
-use glam::{Affine3A, Mat4, Vec3, Vec4};
+use glam::{Affine3A, Mat4, Vec2, Vec3, Vec4};
 
 use super::bits::{self, INSIDE_BITS, OUTSIDE};
 use super::frustum::{Frustum, ViewMask};
@@ -327,7 +327,10 @@ impl<'a> Encoder<'a> {
         );
         if rects.len() > 1 {
             let first = self.plan.points.len() as u32;
-            for (min, max) in rects.iter().map(|rect| (rect.min(), rect.max())) {
+            for rect in rects {
+                // Workaround: the edge of a scissor with multisampling.
+                let min = rect.min() - Vec2::from(rect.min().cmpeq(scissor.min()));
+                let max = rect.max() + Vec2::from(rect.max().cmpeq(scissor.max()));
                 let corners = [min, min.with_y(max.y), max, min, max, max.with_y(min.y)];
                 self.plan
                     .points

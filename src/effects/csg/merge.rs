@@ -60,7 +60,7 @@ fn merge(encoder: &mut Encoder<'_>, batch: &Batch<'_>, add: Add<'_>) -> Result<(
             depth: Some(1.0),
             stencil: Some(0),
         };
-        encoder.clear("clear the scratch buffer", candidate.rect, clear);
+        encoder.clear("clear the scratch buffer", candidate.reach(encoder), clear);
     }
     // This goes stage by stage rather than layer by layer, for fewer changes of pipeline.
     for (candidate, layer) in batch {
@@ -95,10 +95,11 @@ fn batches<'a>(encoder: &Encoder<'_>, candidates: &[&'a Candidate<'a>]) -> Resul
                 rect,
                 ..candidate.clone()
             };
+            let reach = candidate.reach(encoder);
             let overlaps = |batch: &Batch<'_>| {
                 batch
                     .iter()
-                    .any(|(other, _)| other.rect.intersection(candidate.rect).is_some())
+                    .any(|(other, _)| other.reach(encoder).intersection(reach).is_some())
             };
             // The caps of a plane keep their order, so that the later one wins where they have one depth.
             let is_cap_sized = candidate.operand().mesh.indices.len() / 3 < FEWEST_TRIANGLES;

@@ -361,6 +361,12 @@ impl<'a> Candidate<'a> {
         own_face(self.is_added, self.side)
     }
 
+    /// The pixels of the scratch buffer that its draws may touch.
+    fn reach(&self, encoder: &Encoder<'_>) -> Rect {
+        // Workaround: the edge of a scissor with multisampling.
+        self.rect.widened(encoder.frustum.size.rect())
+    }
+
     /// Makes a draw of the operand one of this side of the result.
     fn facing(&self, mut draw: Draw) -> Draw {
         draw.inside_out = !self.is_added;

@@ -56,7 +56,7 @@ pub fn layers<'a>(encoder: &mut Encoder<'_>, candidates: &[&'a Candidate<'a>]) -
         let rects = Vec::from_iter(
             verdicts
                 .extract_if(.., |(_, own)| *own == stencil)
-                .map(|(candidate, _)| candidate.rect),
+                .map(|(candidate, _)| candidate.reach(encoder)),
         );
         let label = match rects.len() {
             1 => Label::of(&first.operand().name, "drop what is cut away"),

@@ -205,7 +205,8 @@ fn count_slices(
                         .map(|index| first + index),
                 );
             }
-            coverage.retain(|pixel| air.reaches(pixel, [distance - reach, distance + reach]));
+            let unseen = coverage
+                .split_off_unless(|pixel| air.reaches(pixel, [distance - reach, distance + reach]));
             let Some(scissor) = coverage.rects().into_iter().reduce(Rect::union) else {
                 continue;
             };
@@ -223,7 +224,24 @@ fn count_slices(
                 .draw("count the volumes' sections on a slice", draw)
                 .within(scissor);
             mask::add(encoder, &coverage, field, u8::MAX, StencilOp::Zero);
+            let counted = Vec::from_iter(
+                unseen
+                    .rects()
+                    .into_iter()
+                    .filter_map(|own| own.intersection(scissor)),
+            );
+            let clear = RenderState {
+                stencil: Stencil::write(0, u8::MAX),
+                ..RenderState::INERT
+            };
+            encoder.fill_rects(
+                "clear the count where no air is seen",
+                &counted,
+                Program::Nothing,
+                clear,
+            );
         }
+        // Workaround: the edge of a scissor with multisampling.
         encoder.clear_stencil("clear the count", 0);
     });
     Ok(Some(first_layer))

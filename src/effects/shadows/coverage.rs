@@ -114,15 +114,18 @@ impl Coverage {
         }
     }
 
-    /// Keeps the tiles that `is_wanted` picks by a pixel of each.
-    pub fn retain(&mut self, is_wanted: impl Fn(Vec2) -> bool) {
-        for (index, is_covered) in (0..)
-            .zip(&mut self.is_covered)
-            .filter(|(_, is_covered)| **is_covered)
+    /// Keeps the tiles that `is_wanted` picks by a pixel of each, and returns the others.
+    pub fn split_off_unless(&mut self, is_wanted: impl Fn(Vec2) -> bool) -> Self {
+        let mut others = Self::new(self.rect);
+        for (index, (own, theirs)) in
+            (0..).zip(self.is_covered.iter_mut().zip(&mut others.is_covered))
         {
-            let tile = self.first + UVec2::new(index % self.size.x, index / self.size.x);
-            *is_covered = is_wanted((tile * TILE).as_vec2() + 0.5);
+            let tile = || self.first + UVec2::new(index % self.size.x, index / self.size.x);
+            if *own && !is_wanted((tile() * TILE).as_vec2() + 0.5) {
+                (*own, *theirs) = (false, true);
+            }
         }
+        others
     }
 
     /// Runs of tiles, each joined to the same run in the row above it.

@@ -21,6 +21,8 @@ use crate::threads;
 
 /// A volume that covers fewer pixels than this is drawn sooner than it is clamped.
 const LEAST_CLAMPED_AREA: u64 = 64 * 64;
+/// Clamping a side takes about as long as looking at this many triangles.
+const SIDE_WORK: usize = 50;
 /// Filling the floor apart pays only if the sides then keep less than this share of their length.
 const MOST_KEPT_LENGTH: f32 = 0.75;
 
@@ -226,10 +228,10 @@ impl<'a> Volume<'a> {
                     .iter()
                     .map(|volume| volume.uncovered(encoder, in_depth)),
             );
-            // Clamping a side takes about as long as looking at this many triangles.
+
             let work = silhouettes
                 .iter()
-                .map(|silhouette| 50 * silhouette.edges.len())
+                .map(|silhouette| SIDE_WORK * silhouette.edges.len())
                 .sum();
             let open = threads::map(batch.len(), work, |index| {
                 batch[index].for_depth_pass(
@@ -357,7 +359,12 @@ impl<'a> Volume<'a> {
                         [place(far, from), place(far, to)],
                     )
                 };
-                let spans = Vec::from_iter(silhouette.edges.iter().map(span));
+                // A building is one caster, so its sides are shared out too.
+                let chunks = Vec::from_iter(silhouette.edges.chunks(2_048));
+                let of_chunk = |index: usize| Vec::from_iter(chunks[index].iter().map(span));
+                let spans =
+                    threads::map(chunks.len(), SIDE_WORK * silhouette.edges.len(), of_chunk)
+                        .concat();
                 let kept: f32 = spans.iter().flatten().map(|[start, end]| end - start).sum();
                 (slab.is_none() || kept < MOST_KEPT_LENGTH * spans.len() as f32)
                     .then_some((tiles, slab, spans))
