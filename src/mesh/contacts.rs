@@ -4,12 +4,15 @@
 //! from the geometry: triangles are grouped into flat facets, facets by direction, and those of one
 //! direction are swept along it.
 
+mod reach;
+
 use std::sync::Arc;
 
 use glam::{Affine3A, DVec2, DVec3, IVec3, Vec3};
 use rustc_hash::FxHashMap;
 
 use super::{Bounds, CsgTree, Mesh};
+use reach::Reach;
 
 /// Faces are flush within this share of the smaller operand's radius.
 const FLUSH: f64 = 1e-5;
@@ -19,8 +22,6 @@ const ROUNDING: f64 = 5e-7;
 const NEAR: f64 = 0.02;
 /// The sine of the largest angle between faces that count as parallel.
 const PARALLEL: f64 = 0.01;
-/// The directions of a mesh of up to this many triangles are listed, to pass over its neighbours' other faces.
-const FEW_TRIANGLES: usize = 32;
 
 /// One use of an operand in a tree.
 #[derive(Debug)]
@@ -87,63 +88,6 @@ struct Sorted {
     corners: [DVec3; 3],
     area: DVec3,
     blur: f64,
-}
-
-/// Where and in which directions an operand may touch another.
-struct Reach {
-    space: Bounds,
-    /// Without them, it has faces in too many directions to list.
-    normals: Option<Vec<DVec3>>,
-    /// If it is a finely faceted ball, these are its middle and its radius.
-    ball: Option<(Vec3, f32)>,
-}
-
-impl Reach {
-    fn of(mesh: &Mesh, model: &Affine3A, space: Bounds) -> Self {
-        let listed = || {
-            let (model, mut normals) = (model.as_daffine3(), Vec::<DVec3>::new());
-            for corners in mesh.indices.as_chunks::<3>().0 {
-                let [a, b, c] = corners.map(|index| {
-                    model.transform_point3(mesh.vertices[index as usize].position.as_dvec3())
-                });
-                let is_new = |normal: &DVec3| {
-                    normals
-                        .iter()
-                        .all(|known| known.cross(*normal).length() > PARALLEL / 2.0)
-                };
-                normals.extend((b - a).cross(c - a).try_normalize().filter(is_new));
-            }
-            normals
-        };
-        Self {
-            space,
-            normals: (mesh.indices.len() <= 3 * FEW_TRIANGLES).then(listed),
-            ball: ball_of(mesh, model),
-        }
-    }
-
-    /// A ball only grazes a flat face, or another ball that has not nearly the same middle.
-    /// `is_alike` tells whether both are added or both subtracted, and so leave no shell between them.
-    fn only_grazes(&self, other: &Self, is_alike: bool) -> bool {
-        match (self.ball, other.ball) {
-            (Some((own, radius)), Some((theirs, _))) => {
-                own.distance(theirs) > radius * if is_alike { 0.01 } else { 0.25 }
-            }
-            (Some(_), None) => other.normals.is_some(),
-            (None, Some(_)) => self.normals.is_some(),
-            (None, None) => false,
-        }
-    }
-
-    fn may_touch(&self, triangle: Bounds, area: DVec3) -> bool {
-        let limit = 4.0 * PARALLEL * PARALLEL * area.length_squared();
-        let is_parallel = |normal: &DVec3| normal.cross(area).length_squared() <= limit;
-        !self.space.intersection(triangle).is_empty()
-            && self
-                .normals
-                .as_ref()
-                .is_none_or(|normals| normals.iter().any(is_parallel))
-    }
 }
 
 impl Contacts {
@@ -439,19 +383,6 @@ impl Contacts {
         }
         nudges
     }
-}
-
-/// The middle and the radius of a mesh that is a ball, with no face more than 3% of its radius inside that.
-fn ball_of(mesh: &Mesh, model: &Affine3A) -> Option<(Vec3, f32)> {
-    let gauge = (mesh.indices.len() > 3 * FEW_TRIANGLES).then(|| mesh.gauge())??;
-    let from_unit = *model * gauge.to_unit.inverse();
-    let lengths = Vec3::from([0, 1, 2].map(|axis| from_unit.matrix3.col(axis).length()));
-    let [inner, outer] = [
-        gauge.radii[0] * lengths.min_element(),
-        gauge.radii[1] * lengths.max_element(),
-    ];
-    let is_square = from_unit.matrix3.determinant().abs() > 0.99 * lengths.element_product();
-    (is_square && inner > 0.97 * outer).then_some((from_unit.translation.into(), outer))
 }
 
 /// The last decimal place that a mesh's file gave, as a share of the mesh's radius. It is 0 if the

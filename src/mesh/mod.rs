@@ -51,7 +51,7 @@ pub use projection::Projection;
 pub use tangents::corner_tangents;
 pub use texture::Texture;
 pub use topology::{Sides, Silhouette, Topology};
-pub use winding::{may_wind_more_than, winding_triangles};
+pub use winding::{most_overlapping, winding_triangles};
 
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]

@@ -73,31 +73,24 @@ pub fn winding_triangles(polygons: &[Vec<Vec3>]) -> Vec<u32> {
     indices
 }
 
-/// Whether more than `limit` of the polygons may lie over each other, once `project` has flattened them.
-pub fn may_wind_more_than(
-    limit: usize,
-    polygons: &[Vec<Vec3>],
-    project: impl Fn(Vec3) -> Vec2,
-) -> bool {
-    if polygons.len() <= limit {
-        return false;
-    }
+/// No more than this many of the polygons lie over each other, once `project` has flattened them.
+pub fn most_overlapping(polygons: &[Vec<Vec3>], project: impl Fn(Vec3) -> Vec2) -> usize {
     let flat = |corners: &Vec<Vec3>| {
         Bounds::around(corners.iter().map(|&corner| project(corner).extend(0.0)))
     };
     let boxes = Vec::from_iter(polygons.iter().map(flat));
-    let is_deep = |axis: usize| {
+    let along = |axis: usize| {
         let mut ends = Vec::from_iter(
             boxes
                 .iter()
                 .flat_map(|bounds| [(bounds.min[axis], 1), (bounds.max[axis], -1)]),
         );
         ends.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut open = 0;
-        ends.iter().any(|&(_, change)| {
-            open += change;
-            open > limit as isize
-        })
+        let counts = ends.iter().scan(0isize, |open, &(_, change)| {
+            *open += change;
+            Some(*open)
+        });
+        counts.max().unwrap_or(0).unsigned_abs()
     };
-    is_deep(0) && is_deep(1)
+    along(0).min(along(1))
 }

@@ -6,12 +6,12 @@
 //! | When | Bit 7 | Bits 0 to 6 |
 //! | --- | --- | --- |
 //! | Marking a mirror or portal | set outside the view | [`MARK`] on the opening |
-//! | Counting shadows in the camera's view | the counter | the counter |
+//! | Counting shadows in the camera's view | the counter, or set on the floor | the counter |
 //! | Sections and paths, while no material needs the stencil | as below | theirs, and left as found |
 //! | The deferred path | reserved | 6, 5 and one from 4 down for each light layer are reserved |
 //! | Materials in the camera's view | theirs | theirs |
 //! | Anything in a nested view | set outside the view | as in the camera's view |
-//! | Outlines, silhouettes, highlights and decals | | one bit that no material can set, or else bit 6 once they are all drawn |
+//! | Outlines, silhouettes, highlights and decals | | one bit that no material can set, or else bit 6 once they are all drawn; decals then use the scratch buffer |
 //!
 //! Every draw of a nested view goes through [`guard`], so neither effects nor materials need know of bit 7.
 

@@ -14,6 +14,8 @@ use crate::state::DepthBias;
 
 pub struct DrawnTiles<'a> {
     pub grid: TileGrid,
+    /// It has looked at this many one by one.
+    pub triangles: usize,
     encoder: &'a Encoder<'a>,
     /// A mesh's box stands for it if it has more triangles than this.
     most_triangles: usize,
@@ -25,6 +27,7 @@ impl<'a> DrawnTiles<'a> {
     pub fn new(encoder: &'a Encoder<'a>, grid: TileGrid, most_triangles: usize) -> Self {
         Self {
             grid,
+            triangles: 0,
             encoder,
             most_triangles,
             projected: None,
@@ -85,6 +88,7 @@ impl<'a> DrawnTiles<'a> {
             );
         }
 
+        self.triangles += indices.len() / 3;
         self.projected
             .take_if(|(known, place, _)| !Arc::ptr_eq(known, mesh) || *place != draw.model);
         let (.., corners) = self.projected.get_or_insert_with(|| {

@@ -39,22 +39,12 @@ pub struct Frustum {
 
 impl Frustum {
     pub fn of_camera(world: &World<'_>, size: Size) -> Self {
-        let camera = world.camera;
         let aspect = size.width as f32 / size.height as f32;
-        let retreat = if camera.framing {
-            aspect.min(1.0).recip()
-        } else {
-            1.0
-        };
-        let offset = (camera.position - camera.target) * retreat;
-        let position = if camera.framing {
-            camera.target + offset
-        } else {
-            camera.position
-        };
+        let camera = world.camera.fixed(aspect);
+        let (position, offset) = (camera.position, camera.position - camera.target);
         let (scale, eye) = match camera.lens {
             Lens::Perspective { fov } => ((fov.to_radians() / 2.0).tan().recip(), Vec4::W),
-            Lens::Orthographic { height } => (2.0 / (height * retreat), Vec4::Z),
+            Lens::Orthographic { height } => (2.0 / height, Vec4::Z),
         };
         let mirror = Mat4::from_scale(Vec3::ONE.with_x(camera.handedness()));
         let view = View {

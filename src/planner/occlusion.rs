@@ -1,16 +1,16 @@
 //! What a view's large opaque triangles hide, found on the CPU before the frame is drawn.
 //!
 //! They are rasterised at the picture's own pixel centres, so walls that meet leave no crack, and a
-//! gap that the picture shows is never closed. Leaving a triangle out only hides less.
+//! gap that shows a pixel's centre is never closed. Leaving a triangle out only hides less.
 
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Mat4, Vec2, Vec4};
 
 use super::depth_tiles::TILE;
-use super::encoder::DepthRole;
 use super::footprint::{Footprint, ScreenTriangle};
 use super::frustum::Frustum;
+use super::pending::DepthRole;
 use super::posed::{PosedObject, PosedShape};
 use super::surface::SurfacePass;
 use super::world::World;
@@ -53,6 +53,14 @@ pub fn farthest_in_sight(
     frustum: &Frustum,
     rect: Rect,
 ) -> Vec<f32> {
+    farthest_at(
+        &set_up_all(occluders, frustum, rect),
+        rect,
+        DVec2::splat(0.5),
+    )
+}
+
+fn set_up_all(occluders: &[&PosedObject<'_>], frustum: &Frustum, rect: Rect) -> Vec<Setup> {
     let mut setups = Vec::new();
     for object in occluders {
         let seen = frustum.rect_of(&object.corners(), 1.0);
@@ -65,10 +73,15 @@ pub fn farthest_in_sight(
         draws.retain(|draw| draw.geometry.triangles() as u64 <= own.area() / PIXELS_A_TRIANGLE);
         set_up(&draws, frustum, rect, &mut setups);
     }
+    setups
+}
+
+/// `sample` is the point of each pixel that is looked at.
+fn farthest_at(setups: &[Setup], rect: Rect, sample: DVec2) -> Vec<f32> {
     let bands = rect.height.div_ceil(TILE) as usize;
     let work = setups.len() * bands;
     threads::map(bands, work, |band| {
-        rasterise(&setups, rect, rect.y + band as u32 * TILE)
+        rasterise(setups, rect, rect.y + band as u32 * TILE, sample)
     })
     .concat()
 }
@@ -81,10 +94,20 @@ pub fn is_hidden(
     distance: f32,
 ) -> bool {
     let depth = frustum.depth_at(distance);
+    // Multisampling sees through slits that miss every centre, so its four usual samples are tried too.
+    let samples = [
+        [0.5, 0.5],
+        [0.375, 0.125],
+        [0.875, 0.375],
+        [0.125, 0.625],
+        [0.625, 0.875],
+    ];
     let hides = |rect| {
-        farthest_in_sight(occluders, frustum, rect)
-            .iter()
-            .all(|&farthest| farthest + 1e-6 < depth)
+        let setups = set_up_all(occluders, frustum, rect);
+        let mut tiles = samples
+            .into_iter()
+            .flat_map(|sample| farthest_at(&setups, rect, sample.into()));
+        tiles.all(|farthest| farthest + 1e-6 < depth)
     };
     // One pixel usually shows at once that it is not.
     let middle = rect.min().midpoint(rect.max());
@@ -161,18 +184,18 @@ fn set_up(draws: &[Draw], frustum: &Frustum, rect: Rect, setups: &mut Vec<Setup>
 }
 
 /// The farthest depth in each tile of the row of tiles that starts at `top`.
-fn rasterise(setups: &[Setup], rect: Rect, top: u32) -> Vec<f32> {
+fn rasterise(setups: &[Setup], rect: Rect, top: u32, sample: DVec2) -> Vec<f32> {
     let (width, height) = (rect.width as usize, TILE.min(rect.y + rect.height - top));
     let mut pixels = vec![1.0f32; width * height as usize];
     let steps = Vec::from_iter((0..width).map(|step| step as f32));
     let band = Vec2::new(top as f32, (top + height) as f32);
-    let left = f64::from(rect.x) + 0.5;
+    let left = f64::from(rect.x) + sample.x;
     for setup in setups
         .iter()
         .filter(|setup| setup.rows[0] <= band.y && setup.rows[1] >= band.x)
     {
         for (y, row) in (top..).zip(pixels.chunks_exact_mut(width)) {
-            let start = DVec2::new(left, f64::from(y) + 0.5);
+            let start = DVec2::new(left, f64::from(y) + sample.y);
             let Some([first, last]) =
                 ScreenTriangle::span(&setup.edges, start, 1.0, rect.width - 1)
             else {

@@ -7,8 +7,9 @@ use std::sync::Arc;
 
 use glam::Vec4;
 
-use super::encoder::{DepthRole, Encoder, PendingStep, Receiver};
+use super::encoder::Encoder;
 use super::instance::MeshInstance;
+use super::pending::{DepthRole, PendingStep, Receiver};
 use super::posed::{PosedObject, PosedShape};
 use super::shading;
 use crate::error::Result;

@@ -152,8 +152,17 @@ fn beams_equal_the_integral_of_the_lit_air() {
             .scaled(4.0)
             .opening(Opening::mirror(1)),
     );
+    // The light is inside this caster's box, so no plane can end its volume.
+    let mut shaded = outside.clone();
+    shaded.objects.push(
+        Object::new(Mesh::torus())
+            .at([-0.3, 3.8, 0.2])
+            .turned([0.0, 0.0, 25.0])
+            .scaled(1.2),
+    );
     let worlds = [
         ("from outside", outside.clone()),
+        ("past a lampshade", shaded),
         (
             "from inside",
             from(Camera::at([0.1, 0.6, 1.2], [0.0, 1.2, 0.0])),

@@ -28,28 +28,23 @@ mod merge;
 mod relevant;
 mod resolution;
 mod sides;
+mod sorting;
 mod triage;
 mod trim;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use glam::{Affine3A, Mat3};
 use rustc_hash::FxHashMap;
 
 use crate::error::Result;
 use crate::mesh::Bounds;
-use crate::plan::{Draw, Geometry, Label, Program, Rect};
-use crate::planner::{
-    DepthRole, Encoder, Frustum, MeshInstance, PosedObject, Solid, SurfacePass, joined,
-};
+use crate::plan::{Draw, Geometry, Label, Rect};
+use crate::planner::{DepthRole, Encoder, Frustum, MeshInstance, Solid, SurfacePass, joined};
 use crate::state::{Compare, Cull, Face, RenderState, Stencil};
-use crate::threads;
 use condition::{Condition, Points};
-use relevant::{Boxes, Extent};
-use triage::{Picked, Triage};
-
-/// A layer over more pixels than this is shaded only where it is left.
-const LARGE: u64 = 200 * 200;
+use sorting::Sorted;
+use triage::Picked;
 
 /// One side of one operand, where it may show.
 #[derive(Clone)]
@@ -111,8 +106,8 @@ fn draw_candidates(
     }
     candidates.retain(|candidate| !candidate.draws.is_empty());
     let (sorted, rivals) = (
-        sort_all(&encoder.frustum, &candidates),
-        rivals(encoder, pass.object),
+        sorting::sort_all(&encoder.frustum, &candidates),
+        sorting::rivals(encoder, pass.object),
     );
 
     let mut tried = Vec::new();
@@ -131,38 +126,16 @@ fn draw_candidates(
             let Some(extent) = extent else { continue };
             if !triage.is_unsorted {
                 let cut = Picked::new(encoder.plan, operand, &triage.cut);
-                (candidate.draws, candidate.geometry) = (
-                    candidate.part_draws(encoder, pass, Some(&cut)),
-                    cut.all(operand),
-                );
+                candidate.draws = candidate.part_draws(encoder, pass, Some(&cut));
+                candidate.geometry = cut.all(operand);
             }
-            (
-                candidate.condition,
-                candidate.behind,
-                candidate.rect,
-                bounds,
-            ) = (
-                triage.condition,
-                behind.into(),
-                extent.tiles.rect,
-                extent.bounds,
-            );
+            (candidate.condition, candidate.behind) = (triage.condition, behind.into());
+            (candidate.rect, bounds) = (extent.tiles.rect, extent.bounds);
         }
         let reach = bounds.grown(sides::margin(operand));
-        // That takes one more draw, which pays if shadows need the depth first or much is cut away.
-        candidate.is_shaded_later = (encoder.world.mask_layers > 0
-            || candidate.rect.area() > LARGE)
-            && pass.role() == DepthRole::Repeatable
-            // The caps of one plane all lie at one depth.
-&& !candidate.solid.is_cap(candidate.index)
-&& candidate.condition != Condition::Known(true)
-            && candidate
-                .draws
-                .iter()
-                .all(|draw| matches!(draw.program, Program::Surface(_)))
-            && rivals
-                .iter()
-                .all(|rival| rival.intersection(reach).is_empty());
+        let is_apart = |rival: &Bounds| rival.intersection(reach).is_empty();
+        candidate.is_shaded_later = sorting::gains_by_shading_later(encoder, pass, &candidate)
+            && rivals.iter().all(is_apart);
         tried.push(candidate);
     }
     merge::draw_all(encoder, &tried, &add)?;
@@ -175,80 +148,6 @@ fn draw_candidates(
         }
     });
     Ok(())
-}
-
-/// The boxes of the objects near a result that may be drawn before it. A face that is cut away may
-/// lie at the very depth of one of theirs.
-fn rivals(encoder: &Encoder<'_>, result: &PosedObject<'_>) -> Vec<Bounds> {
-    let reach = result.bounds.grown(0.01 * result.bounds.radius());
-    let is_rival = |other: &&PosedObject<'_>| {
-        let is_later = || {
-            other.object.opening.is_none()
-                && encoder
-                    .queue
-                    .iter()
-                    .any(|later| later.object.index == other.index)
-        };
-        other.index != result.index
-            && !other.is_operand
-            && !other.bounds.intersection(reach).is_empty()
-            && !is_later()
-    };
-    encoder
-        .world
-        .objects()
-        .filter(is_rival)
-        .map(|other| other.bounds)
-        .collect()
-}
-
-/// What the CPU has found out about a candidate in one view.
-struct Sorted {
-    triage: Triage,
-    /// It is that of the cut triangles, unless none of them can show.
-    extent: Option<Extent>,
-    behind: FxHashMap<usize, Vec<u32>>,
-}
-
-/// The candidates are of one solid. They are sorted on all cores.
-fn sort_all(frustum: &Frustum, candidates: &[Candidate<'_>]) -> Vec<Option<Sorted>> {
-    let operands = candidates
-        .first()
-        .map_or(&[][..], |candidate| &candidate.solid.operands);
-    let boxes = Vec::from_iter(operands.iter().map(|_| OnceLock::new()));
-    let sort = |candidate: &Candidate<'_>| {
-        let (operand, triage) = (candidate.operand(), triage::sort(frustum, candidate)?);
-        let extent = (triage.condition != Condition::Known(false))
-            .then(|| Extent::of(frustum, operand, &triage.cut, candidate.rect))
-            .flatten();
-        let has_band = candidate.face() == Face::Front && !operand.mesh.facets().is_empty();
-        let behind = |other: usize| {
-            let tiles = &extent
-                .as_ref()
-                .filter(|_| {
-                    !has_band || operands[other].mesh.indices.len() / 3 < triage::FEWEST_TRIANGLES
-                })?
-                .tiles;
-            let boxes = boxes[other].get_or_init(|| Boxes::of(frustum, &operands[other]));
-            Some((other, boxes.as_ref()?.behind(tiles)))
-        };
-        let behind = triage
-            .condition
-            .objects()
-            .into_iter()
-            .filter_map(behind)
-            .collect();
-        Some(Sorted {
-            triage,
-            extent,
-            behind,
-        })
-    };
-    let work = candidates
-        .iter()
-        .map(|candidate| candidate.geometry.triangles())
-        .sum();
-    threads::map(candidates.len(), work, |index| sort(&candidates[index]))
 }
 
 /// The solid less a thin box round the camera's near plane, whose far face caps what that plane slices.

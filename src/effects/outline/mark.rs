@@ -3,7 +3,7 @@
 use glam::{Mat4, Vec3};
 
 use super::{Member, shown_sides};
-use crate::mesh::{Silhouette, may_wind_more_than, winding_triangles};
+use crate::mesh::{Silhouette, most_overlapping, winding_triangles};
 use crate::plan::{Draw, Geometry, Label, Program, Rect};
 use crate::planner::bits::INSIDE_BITS;
 use crate::planner::{Encoder, Frustum, MeshInstance, plane_span};
@@ -53,7 +53,7 @@ pub fn draw(
         let to_pixel =
             |corner| frustum.to_pixel(boundary.model.transform_point3(corner).extend(1.0));
         let fits = |polygons: &&Vec<_>| {
-            has_counter && !may_wind_more_than(usize::from(INSIDE_BITS) - 1, polygons, to_pixel)
+            has_counter && most_overlapping(polygons, to_pixel) < usize::from(INSIDE_BITS)
         };
         let Some(polygons) = polygons.as_ref().filter(fits) else {
             let state = RenderState {

@@ -156,8 +156,13 @@ fn draw(
         let Some(points) = strokes::ends(encoder, boundary, edges, radius, 0.0) else {
             continue;
         };
-        let ([plain, doubted], doubtful) =
-            sight::sort(encoder, &others, interior.as_ref(), points, radius);
+        let ([plain, doubted], doubtful) = sight::sort(
+            encoder,
+            (others.as_ref(), rect),
+            interior.as_ref(),
+            points,
+            radius,
+        );
         let points = plain.start..doubted.end;
         looked_at.extend(doubtful);
         let draw = |purpose, points: Range<u32>, program, state| {

@@ -21,8 +21,20 @@ const TRIANGLES_A_TRIANGLE: usize = 4;
 /// A mesh with fewer triangles than this is always looked at, and always drawn whole.
 const FEW_TRIANGLES: usize = 2_000;
 
-/// How near all else that has been drawn in a rectangle comes.
-pub fn others(encoder: &Encoder<'_>, members: &[Member<'_>], rect: Rect) -> DepthTiles {
+/// Each outline looks at all the steps before it, so a frame spends only about this many triangles' time on that.
+const MOST_WORK: usize = 3_000_000;
+const STEP_WORK: usize = 10;
+
+#[derive(Default)]
+struct WorkDone(usize);
+
+/// How near all else that has been drawn in a rectangle comes, unless the frame has no more time to find out.
+pub fn others(encoder: &Encoder<'_>, members: &[Member<'_>], rect: Rect) -> Option<DepthTiles> {
+    let mut work = encoder.world.shared::<WorkDone>();
+    work.0 += STEP_WORK * encoder.steps.len();
+    if work.0 > MOST_WORK {
+        return None;
+    }
     let own: usize = members
         .iter()
         .map(|(_, boundary, _)| boundary.mesh.indices.len() / 3)
@@ -58,6 +70,7 @@ pub fn others(encoder: &Encoder<'_>, members: &[Member<'_>], rect: Rect) -> Dept
                 geometry: Geometry::Strokes { points, radius },
                 ..
             }) => {
+                work.0 += points.len();
                 for &[from, to] in points_in(encoder, points.clone()).as_chunks().0 {
                     let (min, max) = (from.min(to), from.max(to));
                     tiles
@@ -69,7 +82,8 @@ pub fn others(encoder: &Encoder<'_>, members: &[Member<'_>], rect: Rect) -> Dept
             None => {}
         }
     }
-    tiles.grid.finish()
+    work.0 += tiles.triangles;
+    Some(tiles.grid.finish())
 }
 
 fn points_in<'a>(encoder: &'a Encoder<'_>, points: Range<u32>) -> &'a [Vec4] {
@@ -80,7 +94,7 @@ fn points_in<'a>(encoder: &'a Encoder<'_>, points: Range<u32>) -> &'a [Vec4] {
 /// nothing comes before and then the rest, and the pixels that the rest look at.
 pub fn sort(
     encoder: &mut Encoder<'_>,
-    others: &DepthTiles,
+    (others, rect): (Option<&DepthTiles>, Rect),
     interior: Option<&Interior>,
     points: Range<u32>,
     radius: f32,
@@ -94,7 +108,9 @@ pub fn sort(
         );
         if interior.is_some_and(|interior| interior.holds(min, max)) {
             continue;
-        } else if others.is_past(min, max, [from.z.min(to.z), from.z.max(to.z)]) {
+        } else if others
+            .is_some_and(|others| others.is_past(min, max, [from.z.min(to.z), from.z.max(to.z)]))
+        {
             plain.extend([from, to]);
         } else {
             doubtful.extend([from, to]);
@@ -106,7 +122,7 @@ pub fn sort(
     all.extend(plain.into_iter().chain(doubtful));
     (
         [points.start..middle, middle..all.len() as u32],
-        others.rect.crop(least - MARGIN, most + MARGIN),
+        rect.crop(least - MARGIN, most + MARGIN),
     )
 }
 

@@ -9,8 +9,9 @@ use glam::{Affine3A, Vec3, Vec4};
 
 use super::air::Air;
 use super::coverage::Coverage;
+use super::shape::FarCap;
 use super::volume::Volume;
-use super::{casters, mask, slices};
+use super::{casters, extrusion, mask, slices};
 use crate::error::Result;
 
 use crate::mesh::winding_triangles;
@@ -153,7 +154,10 @@ fn count_slices(
     let bounds = air.bounds.grown(reach * encoder.frustum.longest_ray());
     let (frustum, position) = (encoder.frustum, light.light.position);
     let volumes: Vec<_> = casters::of(encoder, light, position, bounds)
-        .filter_map(|caster| Volume::closed(encoder, caster, position, bounds)?.within(beam.rect))
+        .filter_map(|caster| {
+            let far_end = extrusion::far_end(position, caster, bounds, FarCap::Fan, true);
+            Volume::new(encoder, caster, position, far_end)?.within(beam.rect)
+        })
         .collect();
     let Some(rect) = volumes.iter().map(|volume| volume.rect).reduce(Rect::union) else {
         return Ok(None);

@@ -16,12 +16,13 @@ use std::ops::Range;
 
 use glam::{Mat4, Vec4};
 
+use super::built::{self, Built, Shortcuts};
 use super::casters;
 use super::coverage::Coverage;
 use super::floor::{FLOOR_BIT, Floor};
 use super::headroom::Headroom;
 use super::mask::Receivers;
-use super::volume::{Built, Counting, Shortcuts, Volume};
+use super::volume::{Counting, Volume};
 use super::{receiver_tiles, terminator};
 use crate::error::Result;
 use crate::mesh::Bounds;
@@ -129,7 +130,7 @@ impl<'a> Counter<'a> {
         let sort = |steps: &mut [PendingStep]| steps.sort_by_cached_key(is_on_floor);
         for (volume, built) in volumes.iter().zip(&built) {
             // No caster takes away from a count, so any count can be cut back to 1 before it could wrap.
-            if headroom.needs_cut_before(volume.rect, most_layers(volume)) {
+            if headroom.needs_cut_before(volume.rect, most_layers(volume, built)) {
                 let flatten = Stencil::test(Compare::NotEqual, 1, self.bits() & !1)
                     .then(StencilOp::Replace, self.bits());
                 sort(&mut encoder.steps[since_cut..]);
@@ -171,7 +172,7 @@ impl<'a> Counter<'a> {
     fn build(&mut self, encoder: &mut Encoder<'_>, volumes: &[Volume<'_>]) -> Result<Vec<Built>> {
         if self.tiles.is_none()
             && takes_shortcuts(encoder)
-            && volumes.iter().any(Volume::is_worth_clamping)
+            && volumes.iter().any(built::is_worth_clamping)
         {
             self.tiles = Some(receiver_tiles::of(
                 encoder,
@@ -183,9 +184,9 @@ impl<'a> Counter<'a> {
             tiles,
             floor: self.floor.as_ref(),
         });
-        let built = Volume::build_all(encoder, volumes, &self.receivers.in_depth, shortcuts)?;
+        let built = built::all(encoder, volumes, &self.receivers.in_depth, shortcuts)?;
         let needs_all_bits = |(volume, built): (&Volume<'_>, &Built)| {
-            built.is_deep || most_layers(volume) > usize::from(!FLOOR_BIT)
+            most_layers(volume, built) > usize::from(!FLOOR_BIT)
         };
         if self.floor.is_some() && volumes.iter().zip(&built).any(needs_all_bits) {
             self.release(encoder);
@@ -265,7 +266,7 @@ impl<'a> Counter<'a> {
                     encoder
                         .draw(
                             label,
-                            volume.with_far_end(far_end).draw_of(view, indices, state),
+                            Volume { far_end, ..*volume }.draw_of(view, indices, state),
                         )
                         .within(scissor);
                 }
@@ -316,7 +317,7 @@ fn takes_shortcuts(encoder: &Encoder<'_>) -> bool {
     encoder.world.scene.shadow_method == ShadowMethod::Auto && !encoder.world.scene.show_volumes
 }
 
-fn most_layers(volume: &Volume<'_>) -> usize {
+fn most_layers(volume: &Volume<'_>, built: &Built) -> usize {
     let topology = volume.caster.mesh.topology();
     let usual = || {
         if topology.is_convex() {
@@ -325,7 +326,9 @@ fn most_layers(volume: &Volume<'_>) -> usize {
             topology.triangles.len().min(LAYERS_PER_CASTER)
         }
     };
-    volume.caster.most_layers.unwrap_or_else(usual)
+    // The bound from a floor is loose, so it is believed only where it is far above the usual.
+    let on_floor = Some(built.layers_on_floor).filter(|&layers| layers > 3 * LAYERS_PER_CASTER);
+    volume.caster.most_layers.or(on_floor).unwrap_or_else(usual)
 }
 
 /// Applies an operation for each face where the depth test fails, or else where it passes.

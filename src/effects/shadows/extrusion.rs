@@ -22,12 +22,13 @@ pub fn onto_plane(plane: Vec4, light: Vec4) -> Mat4 {
 /// Takes a caster's points along the light's rays to just outside `reach`, or failing that to infinity.
 ///
 /// A volume that stops under the floor covers far fewer pixels than one that goes on for ever.
+/// It `must_be_finite` for an orthographic camera, which cannot see infinity, and to be cut on the CPU.
 pub fn far_end(
     light: Vec4,
     instance: &MeshInstance,
     reach: Bounds,
     far_cap: FarCap,
-    orthographic: bool,
+    must_be_finite: bool,
 ) -> Mat4 {
     let caster = instance.bounds;
     let reach = reach.union(caster);
@@ -55,8 +56,8 @@ pub fn far_end(
         return onto_plane(wall, light) / wall.dot(light);
     }
     let mut to_infinity = onto_plane(Vec4::W, light);
-    if orthographic {
-        // Such a camera cannot see infinity, so the caster is enlarged about the light instead.
+    if must_be_finite {
+        // The caster is enlarged about the light instead.
         // No more than is needed: rasterisers lose triangles that reach far beyond the screen.
         let farthest = light.truncate().distance(outer.center()) + outer.radius();
         to_infinity.w_axis += light * (clearance(instance, light.truncate()) / farthest).max(1e-4);

@@ -14,7 +14,7 @@ use super::extrusion::onto_plane;
 use super::mask::Receivers;
 use super::planar::flat_faces;
 
-use crate::mesh::{Bounds, Mesh, Silhouette, may_wind_more_than, winding_triangles};
+use crate::mesh::{Bounds, Mesh, Silhouette, most_overlapping, winding_triangles};
 use crate::plan::{Draw, Geometry, Label, Rect};
 use crate::planner::{Encoder, Frustum, MeshInstance, PosedObject, PosedShape, plane_span};
 use crate::scene::transform_plane;
@@ -149,7 +149,7 @@ impl<'a> Floor<'a> {
     pub fn slab(&self, frustum: &Frustum, caster: &MeshInstance, light: Vec4) -> Option<[Vec4; 2]> {
         let (height, size) = (
             self.plane.dot(light),
-            self.bounds.radius() + self.bounds.center().length(),
+            caster.bounds.radius() + caster.bounds.center().length(),
         );
         let farthest = plane_span(frustum.forward, caster.bounds)[1].max(frustum.view.near);
         let least_rise = 32.0 * frustum.depth_step_at(farthest) + 3e-4 * self.bounds.radius();
@@ -170,8 +170,8 @@ pub struct Flattened {
     pub corners: Vec<Vec3>,
     pub indices: Vec<u32>,
     pub spans: RowSpans,
-    /// Whether it may have more layers than the bits beside the floor's can count.
-    pub is_deep: bool,
+    /// It lays no more layers than this on the floor.
+    pub most_layers: usize,
 }
 
 impl Floor<'_> {
@@ -215,8 +215,7 @@ impl Floor<'_> {
         };
         Flattened {
             indices: winding_triangles(&polygons),
-            is_deep: caster.most_layers.is_none()
-                && may_wind_more_than(usize::from(!FLOOR_BIT), &polygons, on_floor),
+            most_layers: most_overlapping(&polygons, on_floor),
             corners: polygons.concat(),
             spans,
         }

@@ -12,6 +12,7 @@
 
 mod air;
 mod beam;
+mod built;
 mod casters;
 mod clamp;
 mod counter;

@@ -1,11 +1,11 @@
-//! Cuts closed volumes by the slices of a beam.
+//! Cuts closed, finite volumes by the slices of a beam.
 
 use glam::{Mat4, Vec3, Vec4, Vec4Swizzles};
 use rustc_hash::FxHashMap;
 
 use super::coverage::RowSpans;
 use super::volume::Volume;
-use crate::mesh::{Silhouette, loops};
+use crate::mesh::{Silhouette, clip_polygon, loops};
 use crate::planner::Frustum;
 
 /// Where one volume meets one slice.
@@ -58,6 +58,7 @@ pub fn cut(
     }
 
     let (to_pixels, is_mirrored) = (frustum.world_to_pixels(), model.determinant() < 0.0);
+    let sides = frustum.planes(2.0);
     let section = |(lines, &distance): (Vec<([u32; 2], [u32; 2])>, &f32)| {
         let (mut numbers, mut points) = (
             FxHashMap::with_capacity_and_hasher(lines.len(), Default::default()),
@@ -67,7 +68,7 @@ pub fn cut(
             *numbers.entry(edge).or_insert_with(|| {
                 let [from, to] = edge.map(|corner| world[corner as usize]);
                 let point = from * height(to, distance) - to * height(from, distance);
-                points.push(point.xyz() / point.w.max(1e-20));
+                points.push(point.xyz() / point.w);
                 points.len() as u32 - 1
             })
         };
@@ -79,25 +80,32 @@ pub fn cut(
             }
         });
         let edges = Vec::from_iter(ordered.map(|[from, to]| [number(from), number(to)]));
-        let pixels = Vec::from_iter(
-            points
-                .iter()
-                .map(|&point| to_pixels.project_point3(point).truncate()),
-        );
         let mut spans = (!edges.is_empty()).then(|| RowSpans::new(volume.rect))?;
-        edges
-            .iter()
-            .for_each(|&[from, to]| spans.add_edge(pixels[from as usize], pixels[to as usize]));
         let place = |corners: Vec<u32>| {
-            corners
-                .into_iter()
-                .map(|corner| points[corner as usize])
-                .collect()
+            let mut polygon =
+                Vec::from_iter(corners.into_iter().map(|corner| points[corner as usize]));
+            // Rasterisers lose triangles that reach far beyond the screen.
+            for &side in &sides[..4] {
+                if polygon
+                    .iter()
+                    .any(|corner| side.dot(corner.extend(1.0)) <= 0.0)
+                {
+                    polygon = clip_polygon(&polygon, side);
+                }
+            }
+            let pixels = Vec::from_iter(
+                polygon
+                    .iter()
+                    .map(|&corner| to_pixels.project_point3(corner).truncate()),
+            );
+            pixels
+                .iter()
+                .zip(pixels.iter().cycle().skip(1))
+                .for_each(|(&from, &to)| spans.add_edge(from, to));
+            polygon
         };
-        Some(Section {
-            polygons: loops(&edges).into_iter().map(place).collect(),
-            spans,
-        })
+        let polygons = loops(&edges).into_iter().map(place).collect();
+        Some(Section { polygons, spans })
     };
     lines.into_iter().zip(distances).map(section).collect()
 }

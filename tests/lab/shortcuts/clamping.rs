@@ -248,3 +248,45 @@ fn too_many_volumes_are_refused_by_their_objects_and_lights() {
         "{message}"
     );
 }
+
+#[test]
+fn two_casters_of_64_layers_do_not_wrap_the_floor_s_count() {
+    let stack = |height: f64| {
+        let stack = Object::new(crate::shadows::stack(64))
+            .stretched([2.5, 2.5, 0.002])
+            .turned([-90.0, 0.0, 0.0]);
+        stack.two_sided().unlit().at([height - 2.5, height, 0.0])
+    };
+    let world = World::new(
+        Camera::at([0.0, 4.0, 8.0], [0.0, 1.0, 0.0]),
+        vec![Light::sun([0.1, -1.0, 0.0])],
+        vec![Object::floor(14.0), stack(2.0), stack(2.6)],
+    );
+    let world = World {
+        size: SIZE,
+        ..world
+    };
+    assert!(triangles_for(&world.plan("two stacks"), "on the floor") > 0);
+    check("two stacks", &world, &Gpu::DRIVERS);
+}
+
+#[test]
+fn a_sheet_s_shadow_starts_at_its_foot_however_large_the_floor() {
+    let sheet = Object::new(Mesh::quad())
+        .stretched([4.0, 2.0, 1.0])
+        .at([0.0, 1.0, 0.0])
+        .two_sided()
+        .unlit();
+    let mut camera = Camera::at([0.0, 3.0, 3.0], [0.0, 0.0, 0.5]);
+    camera.near = 0.5;
+    let world = World::new(
+        camera,
+        vec![Light::sun([0.1, -0.12, 1.0])],
+        vec![Object::floor(8_000.0), sheet],
+    );
+    let world = World {
+        size: SIZE,
+        ..world
+    };
+    check("sheet on a plain", &world, &[Gpu::LAVAPIPE]);
+}

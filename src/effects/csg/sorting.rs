@@ -1,0 +1,105 @@
+//! What the CPU works out about a view's candidates, so that the stencil has less to do.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
+use super::Candidate;
+use super::condition::Condition;
+use super::relevant::{Boxes, Extent};
+use super::triage::{self, Triage};
+use crate::mesh::Bounds;
+use crate::plan::Program;
+use crate::planner::{DepthRole, Encoder, Frustum, PosedObject, SurfacePass};
+use crate::state::Face;
+use crate::threads;
+
+/// Shading at equal depth takes one more draw. That pays if shadows need the depth first, or if much may be cut away.
+pub fn gains_by_shading_later(
+    encoder: &Encoder<'_>,
+    pass: &SurfacePass<'_>,
+    candidate: &Candidate<'_>,
+) -> bool {
+    const LARGE: u64 = 200 * 200;
+    let mut programs = candidate.draws.iter().map(|draw| &draw.program);
+    (encoder.world.mask_layers > 0 || candidate.rect.area() > LARGE)
+        && pass.role() == DepthRole::Repeatable
+        && programs.all(|program| matches!(program, Program::Surface(_)))
+        && candidate.condition != Condition::Known(true)
+        // The caps of one plane all lie at one depth.
+        && !candidate.solid.is_cap(candidate.index)
+}
+
+/// The boxes of the objects near a result that may be drawn before it. A face that is cut away may
+/// lie at the very depth of one of theirs.
+pub fn rivals(encoder: &Encoder<'_>, result: &PosedObject<'_>) -> Vec<Bounds> {
+    let reach = result.bounds.grown(0.01 * result.bounds.radius());
+    let is_rival = |other: &&PosedObject<'_>| {
+        let is_later = || {
+            other.object.opening.is_none()
+                && encoder
+                    .queue
+                    .iter()
+                    .any(|later| later.object.index == other.index)
+        };
+        other.index != result.index
+            && !other.is_operand
+            && !other.bounds.intersection(reach).is_empty()
+            && !is_later()
+    };
+    encoder
+        .world
+        .objects()
+        .filter(is_rival)
+        .map(|other| other.bounds)
+        .collect()
+}
+
+/// What the CPU has found out about a candidate in one view.
+pub struct Sorted {
+    pub triage: Triage,
+    /// It is that of the cut triangles, unless none of them can show.
+    pub extent: Option<Extent>,
+    pub behind: FxHashMap<usize, Vec<u32>>,
+}
+
+/// The candidates are of one solid. They are sorted on all cores.
+pub fn sort_all(frustum: &Frustum, candidates: &[Candidate<'_>]) -> Vec<Option<Sorted>> {
+    let operands = candidates
+        .first()
+        .map_or(&[][..], |candidate| &candidate.solid.operands);
+    let boxes = Vec::from_iter(operands.iter().map(|_| OnceLock::new()));
+    let sort = |candidate: &Candidate<'_>| {
+        let (operand, triage) = (candidate.operand(), triage::sort(frustum, candidate)?);
+        let extent = (triage.condition != Condition::Known(false))
+            .then(|| Extent::of(frustum, operand, &triage.cut, candidate.rect))
+            .flatten();
+        let has_band = candidate.face() == Face::Front && !operand.mesh.facets().is_empty();
+        let behind = |other: usize| {
+            let tiles = &extent
+                .as_ref()
+                .filter(|_| {
+                    !has_band || operands[other].mesh.indices.len() / 3 < triage::FEWEST_TRIANGLES
+                })?
+                .tiles;
+            let boxes = boxes[other].get_or_init(|| Boxes::of(frustum, &operands[other]));
+            Some((other, boxes.as_ref()?.behind(tiles)))
+        };
+        let behind = triage
+            .condition
+            .objects()
+            .into_iter()
+            .filter_map(behind)
+            .collect();
+        Some(Sorted {
+            triage,
+            extent,
+            behind,
+        })
+    };
+    let work = candidates
+        .iter()
+        .map(|candidate| candidate.geometry.triangles())
+        .sum();
+    threads::map(candidates.len(), work, |index| sort(&candidates[index]))
+}
