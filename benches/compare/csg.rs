@@ -59,7 +59,8 @@ pub fn against_opencsg(runner: &Runner) -> Result<()> {
             1.5,
         ),
         ("50-overlapping-spheres", products::sponge(50, 0.9), 1.5),
-        ("milled-groove", products::groove(), 1.5),
+        ("milled-groove", products::groove(Solid::Sphere), 1.5),
+        ("flat-milled-groove", products::groove(Solid::Cylinder), 1.5),
         ("25-tori-apart", products::plate(Solid::Torus, 5), 1.5),
         (
             "three-crossing-tori",

@@ -116,15 +116,11 @@ pub fn sponge(count: usize, size: f32) -> Vec<Operand> {
     [cube].into_iter().chain((0..count).map(cutter)).collect()
 }
 
-/// A slab less 60 spheres along a curve, as a milling tool leaves it.
-pub fn groove() -> Vec<Operand> {
+/// A slab less 60 copies of a tool along a curve, as milling leaves it.
+pub fn groove(tool: Solid) -> Vec<Operand> {
     let cutter = |index: u8| {
         let x = f32::from(index) / 59.0 * 3.4 - 1.7;
-        Operand::cutter(
-            Solid::Sphere,
-            vec3(x, 0.3, (2.2 * x).sin()),
-            Vec3::splat(0.7),
-        )
+        Operand::cutter(tool, vec3(x, 0.3, (2.2 * x).sin()), Vec3::splat(0.7))
     };
     let slab = Operand::added(Solid::Cube, vec3(4.0, 0.6, 3.0));
     [slab].into_iter().chain((0..60).map(cutter)).collect()

@@ -11,7 +11,7 @@ use crate::paced::{Paced, Times, take_turns};
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// The sides of a comparison take turns this often, a frame each.
-pub const FRAMES: usize = 21;
+pub const FRAMES: usize = 15;
 
 /// Holds the generated files. They stay, so that a scene can be profiled afterwards.
 pub struct Runner {

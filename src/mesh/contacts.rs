@@ -60,7 +60,7 @@ pub struct Contact {
     pub face_alike: bool,
     /// Whether the two operands add to each other, as in a union.
     pub unites: bool,
-    /// Whether the result lies between them, as a wall.
+    /// Whether the result lies between them, as a wall that no third operand removes.
     pub is_wall: bool,
     /// This is the least distance between them, or `None` if they are flush.
     pub gap: Option<f64>,
@@ -138,7 +138,14 @@ impl Contacts {
                 contacts.sweep(first, near);
             }
         }
+        let cutters = reach::Cutters::of(&contacts.leaves, operands, &boxes);
         let Self { facets, pairs, .. } = &mut contacts;
+        for contact in pairs.iter_mut().filter(|contact| contact.is_wall) {
+            contact.is_wall = !contact
+                .facets
+                .iter()
+                .any(|&facet| cutters.remove(&facets[facet]));
+        }
         pairs.sort_by_key(|contact| facets[contact.facets[1]].leaf);
         contacts
     }

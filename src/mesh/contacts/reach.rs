@@ -1,9 +1,11 @@
 //! Which operands, and which of their triangles, are worth searching for contacts.
 
+use std::sync::Arc;
+
 use glam::{Affine3A, DVec3, Vec3};
 
-use super::PARALLEL;
-use crate::mesh::{Bounds, Mesh};
+use super::{Facet, Leaf, PARALLEL};
+use crate::mesh::{Bounds, Gauge, Mesh};
 
 /// The directions of a mesh of up to this many triangles are listed, to pass over its neighbours' other faces.
 const FEW_TRIANGLES: usize = 32;
@@ -62,6 +64,51 @@ impl Reach {
                 .normals
                 .as_ref()
                 .is_none_or(|normals| normals.iter().any(is_parallel))
+    }
+}
+
+/// The operands that the result lies wholly outside, each with its leaf and its box.
+pub struct Cutters<'a>(Vec<(usize, Bounds, &'a Mesh, Affine3A)>);
+
+impl<'a> Cutters<'a> {
+    pub fn of(leaves: &[Leaf], operands: &'a [(Arc<Mesh>, Affine3A)], boxes: &[Bounds]) -> Self {
+        let cuts_all =
+            |(_, leaf): &(usize, &Leaf)| !leaf.is_added && leaf.path.iter().all(|&(_, adds)| !adds);
+        let placed = |(number, leaf): (usize, &Leaf)| {
+            let (mesh, model) = &operands[leaf.operand];
+            (number, boxes[leaf.operand], &**mesh, model.inverse())
+        };
+        Self(
+            leaves
+                .iter()
+                .enumerate()
+                .filter(cuts_all)
+                .map(placed)
+                .collect(),
+        )
+    }
+
+    /// Whether a convex one of them holds a facet of another operand.
+    pub fn remove(&self, facet: &Facet) -> bool {
+        let middle = facet.corners.iter().sum::<DVec3>() / facet.corners.len() as f64;
+        // Copies of one tool are equally long, so a facet's rim may lie on the other's surface.
+        let corners = || {
+            facet
+                .corners
+                .iter()
+                .map(|corner| corner.lerp(middle, 0.01).as_vec3a())
+        };
+        self.0.iter().any(|&(leaf, bounds, mesh, to_local)| {
+            let holds = |gauge: &Gauge| {
+                let to_unit = gauge.to_unit * to_local;
+                corners().all(|corner| {
+                    gauge.contains([to_unit.transform_point3a(corner); 3], 1e-3) == Some(true)
+                })
+            };
+            leaf != facet.leaf
+                && bounds.distance_to(middle.as_vec3()) == 0.0
+                && mesh.gauge().is_some_and(holds)
+        })
     }
 }
 
