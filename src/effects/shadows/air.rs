@@ -1,6 +1,6 @@
 //! Where in each tile of a view a beam's air can be seen. Shafts are needed nowhere else.
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::coverage::TILE;
 use crate::mesh::Bounds;
@@ -15,6 +15,8 @@ pub struct Air {
     spans: Vec<[f32; 2]>,
     /// The box is in the world, and holds all of it.
     pub bounds: Bounds,
+    /// All of it is on the positive side of these.
+    pub planes: Vec<Vec4>,
 }
 
 impl Air {
@@ -84,6 +86,7 @@ impl Air {
             columns,
             spans,
             bounds,
+            planes,
         }
     }
 

@@ -151,7 +151,11 @@ fn count_slices(
     } = beam.shading;
     // A slice stands for the air up to half its thickness before and behind it.
     let reach = (farthest - nearest) / slices as f32 * 0.51;
-    let bounds = air.bounds.grown(reach * encoder.frustum.longest_ray());
+    let slack = reach * encoder.frustum.longest_ray();
+    let (bounds, limits) = (
+        air.bounds.grown(slack),
+        Vec::from_iter(air.planes.iter().map(|plane| plane + Vec4::W * slack)),
+    );
     let (frustum, position) = (encoder.frustum, light.light.position);
     let volumes: Vec<_> = casters::of(encoder, light, position, bounds)
         .filter_map(|caster| {
@@ -173,8 +177,15 @@ fn count_slices(
         .iter()
         .map(|silhouette| silhouette.edges.len() * distances.len())
         .sum();
-    let cut =
-        |index: usize| slices::cut(&frustum, &volumes[index], &silhouettes[index], &distances);
+    let cut = |index: usize| {
+        slices::cut(
+            &frustum,
+            &volumes[index],
+            &silhouettes[index],
+            &distances,
+            &limits,
+        )
+    };
     let sections = threads::map(volumes.len(), work, cut);
 
     let state = RenderState {

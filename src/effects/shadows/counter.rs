@@ -26,7 +26,7 @@ use super::volume::{Counting, Volume};
 use super::{receiver_tiles, terminator};
 use crate::error::Result;
 use crate::mesh::Bounds;
-use crate::plan::{Clear, Label, Rect};
+use crate::plan::{Label, Rect};
 use crate::planner::{DepthTiles, Encoder, PendingStep, PosedLight};
 use crate::scene::ShadowMethod;
 use crate::state::{Compare, Cull, DepthBias, RenderState, Stencil, StencilOp};
@@ -81,10 +81,10 @@ impl<'a> Counter<'a> {
     /// Clears what it leaves in the stencil between samples.
     pub fn release(&mut self, encoder: &mut Encoder<'_>) {
         if self.is_dirty {
-            encoder.clear(
+            encoder.fill_stencil(
                 "clear what is left of the count",
                 self.receivers.rect,
-                Clear::STENCIL,
+                Stencil::write(0, u8::MAX),
             );
         }
         (self.floor_is_marked, self.is_dirty) = (false, false);

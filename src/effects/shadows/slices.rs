@@ -15,12 +15,14 @@ pub struct Section {
     pub spans: RowSpans,
 }
 
-/// One section for each of the slices' `distances` from the camera, which are in order.
+/// One section for each of the slices' `distances` from the camera, which are in order. Only what
+/// is on the positive side of the `limits` is kept.
 pub fn cut(
     frustum: &Frustum,
     volume: &Volume<'_>,
     silhouette: &Silhouette,
     distances: &[f32],
+    limits: &[Vec4],
 ) -> Vec<Option<Section>> {
     let model = Mat4::from(volume.caster.model);
     let (vertices, lists) = volume.closed_shape(silhouette);
@@ -58,7 +60,8 @@ pub fn cut(
     }
 
     let (to_pixels, is_mirrored) = (frustum.world_to_pixels(), model.determinant() < 0.0);
-    let sides = frustum.planes(2.0);
+    // Rasterisers lose triangles that reach far beyond the screen.
+    let sides = [&frustum.planes(2.0)[..4], limits].concat();
     let section = |(lines, &distance): (Vec<([u32; 2], [u32; 2])>, &f32)| {
         let (mut numbers, mut points) = (
             FxHashMap::with_capacity_and_hasher(lines.len(), Default::default()),
@@ -84,8 +87,7 @@ pub fn cut(
         let place = |corners: Vec<u32>| {
             let mut polygon =
                 Vec::from_iter(corners.into_iter().map(|corner| points[corner as usize]));
-            // Rasterisers lose triangles that reach far beyond the screen.
-            for &side in &sides[..4] {
+            for &side in &sides {
                 if polygon
                     .iter()
                     .any(|corner| side.dot(corner.extend(1.0)) <= 0.0)
