@@ -4,10 +4,9 @@
 //! ones. Each layer of those faces is tried in the scratch buffer:
 //!
 //! 1. The layer's depth is drawn. A concave mesh has several, told apart by counting fragments in the
-//!    stencil; [`layers`] works out how many, so nobody has to say.
-//! 2. Each nearby operand inverts a stencil bit for every face behind that depth. An odd count means
-//!    the point is inside it; an operand that overlaps itself counts its winding instead.
-//!    Further bits combine those as the tree does; see [`condition`].
+//!    stencil; [`merge`] works out how many, so nobody has to say.
+//! 2. The nearby operands' [`faces`] behind that depth tell which of them hold the point. [`trim`] adds
+//!    those answers up in one counter, or combines them bit by bit as the [`condition`] says.
 //! 3. Points that are not on the result's surface go back to the farthest depth.
 //! 4. The pass draws the operand's triangles into the frame, only at the depth that is left. Layers
 //!    that do not overlap on screen share one [`merge`]. With shadows, a plain opaque pass merges only

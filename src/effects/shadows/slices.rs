@@ -8,6 +8,9 @@ use super::volume::Volume;
 use crate::mesh::{Silhouette, clip_polygon, loops};
 use crate::planner::Frustum;
 
+/// A line on a slice runs between two edges, each from its nearer vertex to its farther.
+type Line = ([u32; 2], [u32; 2]);
+
 /// Where one volume meets one slice.
 pub struct Section {
     /// They are in the world, and wind round each point as often as the volume holds it.
@@ -62,7 +65,7 @@ pub fn cut(
     let (to_pixels, is_mirrored) = (frustum.world_to_pixels(), model.determinant() < 0.0);
     // Rasterisers lose triangles that reach far beyond the screen.
     let sides = [&frustum.planes(2.0)[..4], limits].concat();
-    let section = |(lines, &distance): (Vec<([u32; 2], [u32; 2])>, &f32)| {
+    let section = |(lines, &distance): (Vec<Line>, &f32)| {
         let (mut numbers, mut points) = (
             FxHashMap::with_capacity_and_hasher(lines.len(), Default::default()),
             Vec::new(),
