@@ -38,7 +38,11 @@ fn a_floor_s_shadows_are_filled_from_the_silhouettes_of_sunken_tall_and_damaged_
                 .turned(random::in_cube(rng, 90.0))
                 .at([-1.0, 1.9, 0.5]),
             Object::new(ruin).two_sided().at([1.2, 1.7, -0.4]),
-            Object::new(Mesh::ball()).scaled(1.3).at([0.4, 0.2, 1.6]),
+            // Half of it lies under the floor, where it shades nothing.
+            Object::new(Mesh::torus())
+                .scaled(3.0)
+                .turned([35.0, 0.0, -35.0])
+                .at([0.8, 0.0, 2.0]),
             // It reaches from under the floor to above the light.
             Object::new(Mesh::nut())
                 .stretched([0.5, 9.0, 0.5])
