@@ -270,12 +270,7 @@ impl Loader {
         if self.sight().is_none() {
             return Ok(());
         }
-        let own = match scene.camera.parent {
-            Some(parent) => scene
-                .camera
-                .transformed(scene.world_transforms(0.0)[parent]),
-            None => scene.camera,
-        };
+        let own = scene.world_camera(&scene.world_transforms(0.0));
         let point = |given: Option<DVec3>| given.map(|point| (point - scene.origin).as_vec3());
         let position = point(self.choices.camera).unwrap_or(own.position);
         let target = point(self.choices.target).unwrap_or(own.target);
@@ -284,7 +279,6 @@ impl Loader {
         let keeps_up = own.up != framing::upright((own.position - own.target).normalize())
             && back.cross(own.up).length() >= framing::Viewpoint::LEAST_TILT;
         scene.camera = Camera {
-            parent: None,
             position,
             target,
             up: if keeps_up {

@@ -10,7 +10,7 @@ const BYTE_ORDER_MARK: char = '\u{feff}';
 /// line the end `\n`. The error is the cause, to follow a file's name.
 pub fn decode(bytes: Vec<u8>) -> Result<String, String> {
     let size = bytes.len() as u64;
-    let encoding = Encoding::for_bom(&bytes).map_or_else(|| guess(&bytes), |(marked, _)| marked);
+    let encoding = encoding_of(&bytes);
     let text = if encoding == UTF_8 {
         String::from_utf8(bytes)
             .or_else(|error| ensure_memory(3 * size).map(|()| decode_legacy(error.as_bytes())))?
@@ -48,6 +48,19 @@ pub fn normalize(mut text: String) -> String {
         !ends_a_pair
     });
     String::from_utf8(bytes).expect("only ASCII bytes were changed")
+}
+
+/// The first line, counted from 1, whose code page [`decode`] can only guess.
+pub fn first_guessed_line(bytes: &[u8]) -> Option<usize> {
+    let fault = str::from_utf8(bytes)
+        .err()
+        .filter(|_| encoding_of(bytes) == UTF_8)?;
+    let before = String::from_utf8_lossy(&bytes[..fault.valid_up_to()]);
+    Some(normalize(before.into_owned()).split('\n').count())
+}
+
+fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    Encoding::for_bom(bytes).map_or_else(|| guess(bytes), |(marked, _)| marked)
 }
 
 /// Our formats are mostly ASCII, which in UTF-16 has a zero in every other byte.

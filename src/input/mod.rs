@@ -76,6 +76,19 @@ impl Reader {
             .map_err(|cause| Diagnostic::new(source, cause).into())
     }
 
+    /// As [`Self::text_up_to`], for a format that prescribes UTF-8. It warns of a guessed code page.
+    pub fn utf8_text_up_to(&mut self, source: &Source, limit: u64) -> Result<String> {
+        let bytes = self.bytes_up_to(source, limit)?;
+        let guessed = decode::first_guessed_line(&bytes);
+        let text = decode(bytes).map_err(|cause| Diagnostic::new(source, cause))?;
+        if let Some(line) = guessed {
+            let message = "is not UTF-8, so it is read as Windows-1252; save the file as UTF-8";
+            let quote = text.lines().nth(line - 1).unwrap_or_default();
+            self.warn(Diagnostic::new(source, message).at_line(line, quote));
+        }
+        Ok(text)
+    }
+
     /// Keeps a warning, once.
     pub fn warn(&mut self, mut warning: Diagnostic) {
         if self.warnings.len() > MAX_WARNINGS || self.warnings.contains(&warning) {

@@ -55,6 +55,8 @@ fn mistakes_at_the_top_and_in_the_camera_are_named() {
             ("title = unquoted", "quot"),
             ("view_budget =\u{a0}1", "U+00A0"),
             ("title = “pasted”", "U+201C"),
+            ("title = ‘two words’", "U+2018"),
+            ("title = 'a\u{a0}b' c", "unexpected"),
             ("title = 'a'\ntitle = 'b'", "duplicate"),
         ],
     );
@@ -243,6 +245,34 @@ fn each_limit_is_refused_by_its_number() {
 }
 
 #[test]
+fn a_csg_tree_that_is_too_deep_is_told_the_depth_that_is_allowed() {
+    let tree = |depth: usize| {
+        let objects =
+            (0..=depth).map(|index| format!("[[object]]\nname = 'o{index}'\nmesh = 'cube'\n"));
+        let unite = |tree, index| format!("{{ union = [{tree}, 'o{index}'] }}");
+        let tree = (1..=depth).fold("'o0'".to_owned(), unite);
+        format!("{}[[csg]]\ntree = {tree}", String::from_iter(objects))
+    };
+    Scene::from_toml(&tree(40), ".").unwrap();
+    let fault = refusal(&tree(41));
+    assert!(fault.message.contains("a tree can be 40 deep"), "{fault}");
+}
+
+#[test]
+fn a_no_break_space_is_named_wherever_it_stands() {
+    let text = "[[object]]\n  mesh = 'cube' # a\nscale = [ 1, 2, 3 ]\noutline = { width = 2 } \n \n[ camera ]\n";
+    for (at, _) in text
+        .match_indices(' ')
+        .filter(|(at, _)| !text[..*at].ends_with('#'))
+    {
+        let pasted = format!("{}\u{a0}{}", &text[..at], &text[at + 1..]);
+        let fault = refusal(&pasted);
+        assert!(fault.message.contains("U+00A0"), "{pasted}\n{fault}");
+        assert_eq!(fault.line, Some(1 + text[..at].matches('\n').count()));
+    }
+}
+
+#[test]
 fn colours_out_of_255_get_one_warning() {
     let object = "[[object]]\nmesh = 'cube'\ncolor = [255, 128, 0]\n";
     let scene = Scene::from_toml(&object.repeat(3), ".").unwrap();
@@ -308,6 +338,25 @@ fn encodings_and_line_ends_change_nothing() {
     ] {
         assert_eq!(plan(bytes), expected);
     }
+}
+
+#[test]
+fn a_code_page_that_is_guessed_gets_a_warning() {
+    let file = tempfile::NamedTempFile::with_suffix(".toml").unwrap();
+    // The name is "Würfel" in GBK.
+    fs::write(
+        &file,
+        b"[[object]]\r\nmesh = 'cube'\r\nname = 'W\xa8\xb9rfel'\r\n",
+    )
+    .unwrap();
+    let scene = Scene::load(file.path()).unwrap();
+    let [warning] = scene.warnings() else {
+        panic!("{:?}", scene.warnings())
+    };
+    assert!(
+        warning.message.contains("not UTF-8") && warning.line == Some(3),
+        "{warning}"
+    );
 }
 
 /// Drops, repeats or cuts a line, or changes one of its words.

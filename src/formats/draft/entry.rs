@@ -265,3 +265,11 @@ pub fn keyword(word: impl Keyword) -> Value {
 pub fn whole(number: impl Into<i64>) -> Value {
     number.into().into()
 }
+
+/// The stem itself, or else the stem with the lowest number from 2 that makes a new name.
+pub fn free_name(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let numbered = (2..).map(|number| format!("{stem} {number}"));
+    (std::iter::once(stem.to_owned()).chain(numbered))
+        .find(|name| !is_taken(name))
+        .expect("there are more numbers than names")
+}

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use toml_edit::{DocumentMut, InlineTable, Value};
 
 use super::changes::{Pair, Places};
-use super::entry::{Entry, color, keyword, number, numbers, whole};
+use super::entry::{Entry, color, free_name, keyword, number, numbers, whole};
 use crate::scene::{Material, Program, Scene};
 use crate::shaderlab::SettingValue;
 use crate::state::{Blend, RenderState, Stencil, StencilFace};
@@ -55,11 +55,7 @@ pub fn table_of<'a>(document: &'a mut DocumentMut, name: &str) -> Entry<'a> {
 /// Writes out an object's own material, and returns the name that it has got.
 fn add(document: &mut DocumentMut, object: &str, material: &Material) -> String {
     let all = Entry::top(document).section("material");
-    let mut names =
-        std::iter::once(object.to_owned()).chain((2..).map(|number| format!("{object} {number}")));
-    let name = names
-        .find(|name| !all.has(name))
-        .expect("there are more numbers than materials");
+    let name = free_name(object, |name| all.has(name));
     let mut entry = all.section(&name);
     entry.update("queue", [Material::GEOMETRY_QUEUE, material.queue], whole);
     for pass in &material.passes {

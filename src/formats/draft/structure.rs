@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::Vec3;
-use toml_edit::{InlineTable, Item, Value};
+use toml_edit::{DocumentMut, InlineTable, Item, Value};
 
 use super::changes::Places;
-use super::entry::{Entry, keyword, number, point, vector};
+use super::entry::{Entry, free_name, keyword, number, point, vector};
 use super::{Draft, paths, start};
 use crate::error::Result;
 use crate::formats::ClipChoice;
@@ -146,7 +146,8 @@ impl Draft {
     /// The clip that an object's table asks for.
     pub fn clip_of(&mut self, index: usize) -> ClipChoice {
         let flag = self.request.choices.animation.clone();
-        let entry = self.model_table(index);
+        let is_replaced = self.is_replaced(index);
+        let entry = model_table(&mut self.document, &self.scene, index, is_replaced);
         let written = entry.get("animation").and_then(Item::as_value);
         flag.unwrap_or(match written {
             Some(Value::Boolean(plays)) if !plays.value() => ClipChoice::RestPose,
@@ -163,33 +164,34 @@ impl Draft {
             return self.edit(|_, _| {});
         }
         self.request.choices.animation = None;
-        let before = self.document.clone();
-        self.model_table(index).set("animation", start::clip(&clip));
-        let edited = std::mem::replace(&mut self.document, before);
-        self.edit(|document, _| *document = edited)
+        let is_replaced = self.is_replaced(index);
+        self.edit(|document, scene| {
+            model_table(document, scene, index, is_replaced).set("animation", start::clip(&clip));
+        })
     }
 
     fn is_replaced(&self, index: usize) -> bool {
         (self.loader.replacement())
             .is_some_and(|model| Arc::ptr_eq(&model.clips, &self.scene.objects[index].clips))
     }
+}
 
-    fn model_table(&mut self, index: usize) -> Entry<'_> {
-        match self.is_replaced(index) {
-            true => Entry::top(&mut self.document).section("main_model"),
-            false => Places::new(&mut self.document, &self.scene).object(&mut self.document, index),
-        }
+fn model_table<'a>(
+    document: &'a mut DocumentMut,
+    scene: &Scene,
+    index: usize,
+    is_replaced: bool,
+) -> Entry<'a> {
+    match is_replaced {
+        true => Entry::top(document).section("main_model"),
+        false => Places::new(document, scene).object(document, index),
     }
 }
 
 fn unused_name(scene: &Scene, stem: &str) -> String {
     let taken =
         || (scene.objects.iter().map(|it| &it.name)).chain(scene.lights.iter().map(|it| &it.name));
-    let mut names =
-        std::iter::once(stem.to_owned()).chain((2..).map(|number| format!("{stem} {number}")));
-    names
-        .find(|name| taken().all(|known| **known != **name))
-        .expect("there are more numbers than objects")
+    free_name(stem, |name| taken().any(|known| **known == *name))
 }
 
 fn leave_tree(tree: &mut Item, name: &str) {

@@ -89,11 +89,7 @@ impl<'a> Document<'a> {
         let Some(span) = error.span() else {
             return Diagnostic::new(self.source, message);
         };
-        // Text pasted from a web page brings spaces and quotes that only look like TOML's.
-        let lookalike =
-            |c: &char| c.is_whitespace() && !c.is_ascii() || "“”‘’\u{200b}".contains(*c);
-        let culprit = self.text.get(span.clone()).unwrap_or_default();
-        match culprit.chars().find(lookalike) {
+        match self.lookalike_at_fault(span.start) {
             Some(c) => {
                 let code = u32::from(c);
                 self.diagnostic(
@@ -103,6 +99,33 @@ impl<'a> Document<'a> {
             }
             None => self.diagnostic(span.start, message),
         }
+    }
+
+    /// Text pasted from a web page brings spaces and quotes that only look like TOML's. The parser may
+    /// stumble anywhere in their line, so they are blamed if it gets further with plain ones.
+    fn lookalike_at_fault(&self, offset: usize) -> Option<char> {
+        let plain = |c: char| match c {
+            '“' | '”' => Some('"'),
+            '‘' | '’' => Some('\''),
+            _ => (c == '\u{200b}' || c.is_whitespace() && !c.is_ascii()).then_some(' '),
+        };
+        let (before, after) = self.text.split_at_checked(offset)?;
+        let start = before.rfind('\n').map_or(0, |end| end + 1);
+        let end = offset + after.find('\n').unwrap_or(after.len());
+        let (head, line) = self.text[..end].split_at(start);
+        // One that stands before the fault may be harmless, inside a string.
+        let mut suspects = self.text[offset..end]
+            .chars()
+            .chain(before[start..].chars().rev());
+        let suspect = suspects.find(|&c| plain(c).is_some())?;
+        let mut mended = head.to_owned();
+        mended.extend(line.chars().map(|c| plain(c).unwrap_or(c)));
+        let line = start..=mended.len();
+        mended += &self.text[end..];
+        let fault = DeTable::parse(&mended).err().and_then(|error| error.span());
+        fault
+            .is_none_or(|fault| !line.contains(&fault.start))
+            .then_some(suspect)
     }
 
     /// A message about the line that holds this byte.

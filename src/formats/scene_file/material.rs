@@ -1,7 +1,7 @@
 //! `[material.NAME]` and its passes.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use glam::{Affine3A, Quat, Vec3};
 
@@ -17,26 +17,15 @@ use crate::state::{RenderState, keywords};
 use crate::suggest::{hint, quoted};
 
 const KEYS: &[&str] = &["queue", "pass", "shader", "properties", "state"];
-const PASS_KEYS: &[&str] = &[
-    "name",
-    "program",
-    "color",
-    "texture",
-    "texture_scale",
-    "gloss",
-    "cull",
-    "ztest",
-    "zwrite",
-    "color_mask",
-    "stencil",
-    "blend",
-    "depth_bias",
-    "depth_clamp",
-    "alpha_to_coverage",
-    "extrude",
-    "scale",
-    "offset",
-];
+static PASS_KEYS: LazyLock<Vec<&str>> = LazyLock::new(|| {
+    [
+        &["name", "program"],
+        look::KEYS,
+        state::KEYS,
+        &["extrude", "scale", "offset"],
+    ]
+    .concat()
+});
 
 keywords! {
     /// The programs that need no shader file.
@@ -121,7 +110,7 @@ fn passes(table: Table, loader: &mut Loader) -> Result<Vec<Pass>> {
 }
 
 fn pass(value: Value, number: usize, loader: &mut Loader) -> Result<Pass> {
-    let table = value.table(PASS_KEYS)?;
+    let table = value.table(&PASS_KEYS)?;
     let name = table.optional("name", Value::text)?;
     Ok(Pass {
         name: name.map_or_else(|| format!("pass {number}").into(), Into::into),

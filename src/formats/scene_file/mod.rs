@@ -75,7 +75,7 @@ const VERSION: f64 = 1.0;
 
 /// The text of a scene file. One that is too large is refused unread.
 pub fn text(reader: &mut Reader, source: &Source) -> Result<String> {
-    reader.text_up_to(source, document::FILE_BYTES as u64)
+    reader.utf8_text_up_to(source, document::FILE_BYTES as u64)
 }
 
 /// Reads `text`, whose paths are relative to `source`.

@@ -1,6 +1,6 @@
 //! The numbers and effects of what is selected.
 
-use egui::{Checkbox, ComboBox, Ui};
+use egui::{Checkbox, ComboBox, PopupCloseBehavior, TextEdit, Ui};
 use glam::{Vec3, Vec4};
 
 use super::fields::{color, color_and_alpha, number, switch, unit_vector, vector};
@@ -146,14 +146,42 @@ pub fn other_object(
         .width(150.0)
         .truncate()
         .selected_text(name_of(current))
+        // A click in the search field must leave the menu open.
+        .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
         .show_ui(ui, |ui| {
             let others = (0..scene.objects.len()).filter(|&other| other != own && suits(other));
-            for option in std::iter::once(None).chain(others.take(MOST_LISTED).map(Some)) {
-                ui.selectable_value(&mut chosen, option, name_of(option));
+            let mut others = Vec::from_iter(others);
+            if others.len() > MOST_LISTED {
+                narrow_by_search(ui, scene, &mut others);
+            }
+            for option in std::iter::once(None).chain(others.into_iter().map(Some)) {
+                if ui
+                    .selectable_value(&mut chosen, option, name_of(option))
+                    .clicked()
+                {
+                    ui.close();
+                }
             }
         });
     ui.end_row();
     (chosen != current).then_some(chosen)
+}
+
+/// Shows a search field, and keeps the first of the objects whose names hold its text.
+fn narrow_by_search(ui: &mut Ui, scene: &Scene, objects: &mut Vec<usize>) {
+    let id = ui.scope_id().with("search");
+    let mut text: String = ui.data(|data| data.get_temp(id)).unwrap_or_default();
+    ui.add(TextEdit::singleline(&mut text).hint_text("Search by name"));
+    let wanted = text.trim().to_lowercase();
+    ui.data_mut(|data| data.insert_temp(id, text));
+    objects.retain(|&index| scene.objects[index].name.to_lowercase().contains(&wanted));
+    if objects.len() > MOST_LISTED {
+        ui.label(faint(format!(
+            "The first {MOST_LISTED} of {}",
+            objects.len()
+        )));
+        objects.truncate(MOST_LISTED);
+    }
 }
 
 /// A CSG result may have the name of an object, and a file then means the object by it.
