@@ -10,6 +10,7 @@ mod devices;
 mod explain;
 mod export;
 mod gallery;
+mod interrupt;
 mod list;
 mod options;
 mod output;
@@ -34,7 +35,7 @@ Examples:
   stencil-lab export outline my-scene
   stencil-lab plan my-scene/outline.toml
 
-Exit status: 0 done, 1 failed, 2 wrong usage. Warnings go to standard error.";
+Exit status: 0 done, 1 failed, 2 wrong usage, 130 interrupted. Warnings go to standard error.";
 
 /// A raw Vulkan renderer for everything that the stencil buffer can do
 #[derive(Parser)]
@@ -86,7 +87,8 @@ type Outcome = Result<(), Stop>;
 /// Runs the `stencil-lab` program on the arguments of this process.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
-    match CommandLine::try_parse().map_err(Stop::Usage).and_then(run) {
+    interrupt::listen();
+    let status = match CommandLine::try_parse().map_err(Stop::Usage).and_then(run) {
         Ok(()) | Err(Stop::PipeClosed) => ExitCode::SUCCESS,
         Err(Stop::Failed(error)) => {
             console::report(&error);
@@ -98,7 +100,9 @@ pub fn run_command_line() -> ExitCode {
             _ = usage.print();
             ExitCode::from(if usage.use_stderr() { 2 } else { 0 })
         }
-    }
+    };
+    interrupt::end_if_window_was_asked();
+    status
 }
 
 fn run(line: CommandLine) -> Outcome {

@@ -9,11 +9,12 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 use tempfile::TempPath;
 
+use super::interrupt::{self, Unfinished};
 use crate::error::{Error, Result};
 use crate::input::Source;
 use crate::scene::Scene;
 
-/// Dropping it without [`Outputs::commit`] leaves everything as it was.
+/// Dropping it without [`Outputs::commit`], or an interruption, leaves everything as it was.
 #[derive(Default)]
 pub struct Outputs {
     files: Vec<Pending>,
@@ -59,9 +60,12 @@ impl Outputs {
     pub fn create_directory(&mut self, path: &Path) -> Result<()> {
         let missing = |folder: &&Path| !folder.as_os_str().is_empty() && !folder.exists();
         let missing: Vec<_> = path.ancestors().take_while(missing).collect();
-        self.new_directories
-            .extend(missing.into_iter().rev().map(Path::to_owned));
-        fs::create_dir_all(path).map_err(failure(path))
+        let missing = missing.into_iter().rev().map(Path::to_owned);
+        self.new_directories.extend(missing.clone());
+        interrupt::hold_off(|unfinished| {
+            unfinished.directories.extend(missing);
+            fs::create_dir_all(path).map_err(failure(path))
+        })
     }
 
     /// A file whose content will replace that of `path`. `-` is standard output.
@@ -98,9 +102,12 @@ impl Outputs {
             ));
         }
         // Opened by us, since the crate's own files are private to their owner.
-        let temporary = tempfile::Builder::new()
-            .prefix(".stencil-lab-")
-            .make_in(folder_of(&place), |name| File::create_new(name));
+        let temporary = interrupt::hold_off(|unfinished| {
+            tempfile::Builder::new()
+                .prefix(".stencil-lab-")
+                .make_in(folder_of(&place), |name| File::create_new(name))
+                .inspect(|made| _ = unfinished.files.insert(made.path().to_owned()))
+        });
         // The crate's message would name the temporary file.
         let (file, temporary) = temporary
             .map_err(|error| io::Error::from(error.kind()))?
@@ -122,25 +129,38 @@ impl Outputs {
         for (path, content) in &mut self.streams {
             pour(content, path).map_err(failure(path))?;
         }
-        for file in self.files.drain(..) {
-            let renamed = match file.may_replace {
-                true => file.temporary.persist(&file.place),
-                false => file.temporary.persist_noclobber(&file.place),
-            };
-            renamed.map_err(|failed| failure(&file.path)(failed.error))?;
+        interrupt::hold_off(|unfinished| {
+            self.strike_from(unfinished);
+            for file in self.files.drain(..) {
+                let renamed = match file.may_replace {
+                    true => file.temporary.persist(&file.place),
+                    false => file.temporary.persist_noclobber(&file.place),
+                };
+                renamed.map_err(|failed| failure(&file.path)(failed.error))?;
+            }
+            self.new_directories.clear();
+            Ok(())
+        })
+    }
+
+    fn strike_from(&self, unfinished: &mut Unfinished) {
+        for file in &self.files {
+            unfinished.files.remove(&*file.temporary);
         }
-        self.new_directories.clear();
-        Ok(())
+        (unfinished.directories).retain(|directory| !self.new_directories.contains(directory));
     }
 }
 
 impl Drop for Outputs {
     fn drop(&mut self) {
-        self.files.clear();
-        for directory in self.new_directories.iter().rev() {
-            // Fails, as it should, if someone else has put a file there.
-            _ = fs::remove_dir(directory);
-        }
+        interrupt::hold_off(|unfinished| {
+            self.strike_from(unfinished);
+            self.files.clear();
+            for directory in self.new_directories.iter().rev() {
+                // Fails, as it should, if someone else has put a file there.
+                _ = fs::remove_dir(directory);
+            }
+        });
     }
 }
 

@@ -10,7 +10,7 @@ use image::{DynamicImage, ImageFormat, RgbaImage};
 use super::console::{self, Warnings};
 use super::options::{GpuOptions, SceneArguments, SceneOptions, SizeOption, file_of};
 use super::output::{Outputs, failure};
-use super::{Outcome, gallery, recent};
+use super::{Outcome, gallery, interrupt, recent};
 use crate::error::{Diagnostic, Error, Result};
 use crate::formats::{Demo, Files};
 use crate::scene::Scene;
@@ -37,7 +37,7 @@ pub struct Arguments {
 
 /// Opens the window on the first demo, or else renders the gallery.
 pub fn run_first_demo(size: SizeOption, gpu: GpuOptions) -> Outcome {
-    match Display::connect() {
+    match Display::connect(false) {
         Ok(display) => {
             let scene = SceneArguments {
                 scene: vec![Demo::all()[0].name.into()],
@@ -64,7 +64,9 @@ pub fn run_first_demo(size: SizeOption, gpu: GpuOptions) -> Outcome {
 impl Arguments {
     pub fn run(self) -> Outcome {
         let hint = |error| Error::Unavailable(format!("{error}. `stencil-lab render` needs none."));
-        self.show(|| Display::connect().map_err(hint))
+        // Most builds of RenderDoc cannot draw on Wayland, where XWayland usually offers X11.
+        let prefers_x11 = self.capture.is_some();
+        self.show(|| Display::connect(prefers_x11).map_err(hint))
     }
 
     fn show(self, display: impl FnOnce() -> Result<Display>) -> Outcome {
@@ -89,7 +91,9 @@ impl Arguments {
         };
         let request = terminal.options.request(self.scene.scene);
         let session = Session::start(request, options.size, &mut terminal)?;
-        Ok(display()?.run(session, &options, &mut terminal)?)
+        let display = display()?;
+        interrupt::ask_window_first(display.closer());
+        Ok(display.run(session, &options, &mut terminal)?)
     }
 }
 

@@ -26,8 +26,11 @@ use std::sync::Arc;
 
 use glam::Vec4;
 
+#[cfg(test)]
+pub use hlsl::LANGUAGE as COMPILER_LANGUAGE;
 pub use program::{Dimension, Sampling, ShaderProgram, SlotKind, TextureSlot};
 pub use saved::SavedMaterial;
+pub use spirv::has_color_output;
 pub use uniforms::{DrawInputs, Falloff, LightInput, MOST_LIGHTS, MaskInput, ShadowField};
 
 use self::material::Material;

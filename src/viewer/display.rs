@@ -1,6 +1,7 @@
 //! The event loop: it sleeps until there is something to draw.
 
 use std::path::PathBuf;
+use std::sync::Mutex;
 
 use winit::application::ApplicationHandler;
 use winit::event::WindowEvent;
@@ -12,29 +13,45 @@ use super::window::{OpenWindow, WindowOptions, cause, not_watched};
 use super::{Host, Session};
 use crate::error::{Error, Result};
 
-/// The paths that changed in a watched folder.
-struct Saved(Vec<PathBuf>);
+/// What other threads tell the loop.
+enum Message {
+    /// These paths have changed in a watched folder.
+    Saved(Vec<PathBuf>),
+    Close,
+}
 
 /// A connection to the window system. A process gets only one.
-pub struct Display(EventLoop<Saved>);
+pub struct Display(EventLoop<Message>);
 
 impl Display {
-    pub fn connect() -> Result<Self> {
-        EventLoop::with_user_event()
-            .build()
-            .map(Self)
-            .map_err(|error| {
-                Error::Unavailable(format!(
-                    "there is no display to open a window on ({})",
-                    cause(&error)
-                ))
-            })
+    /// Wayland is chosen where there is X11 too, unless `prefers_x11`.
+    pub fn connect(prefers_x11: bool) -> Result<Self> {
+        let mut builder = EventLoop::with_user_event();
+        let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+        // Workaround: the title bar under an old weston.
+        if (prefers_x11 || is_set("WSL_DISTRO_NAME")) && is_set("DISPLAY") {
+            #[cfg(all(unix, not(target_vendor = "apple")))]
+            winit::platform::x11::EventLoopBuilderExtX11::with_x11(&mut builder);
+        }
+        builder.build().map(Self).map_err(|error| {
+            Error::Unavailable(format!(
+                "there is no display to open a window on ({})",
+                cause(&error)
+            ))
+        })
+    }
+
+    /// Gives a function that closes the window from any thread. Unsaved edits go to a new file.
+    pub fn closer(&self) -> impl Fn() + Send + Sync + use<> {
+        // The proxy is not `Sync` on every system.
+        let proxy = Mutex::new(self.0.create_proxy());
+        move || _ = proxy.lock().map(|proxy| proxy.send_event(Message::Close))
     }
 
     /// Shows the window until it is closed.
     pub fn run(self, session: Session, options: &WindowOptions, host: &mut dyn Host) -> Result<()> {
         let proxy = self.0.create_proxy();
-        let watch = Watch::new(move |paths| _ = proxy.send_event(Saved(paths)))
+        let watch = Watch::new(move |paths| _ = proxy.send_event(Message::Saved(paths)))
             .inspect_err(|error| host.warn(&[not_watched(&session, error)]));
         let mut program = Program {
             options,
@@ -64,9 +81,18 @@ impl Program<'_> {
         self.outcome = outcome.and(finished);
         events.exit();
     }
+
+    fn redraw(&mut self, events: &ActiveEventLoop) {
+        if let Some(open) = &mut self.open {
+            match open.redraw() {
+                Ok(()) if !open.is_done() => {}
+                outcome => self.end(events, outcome),
+            }
+        }
+    }
 }
 
-impl ApplicationHandler<Saved> for Program<'_> {
+impl ApplicationHandler<Message> for Program<'_> {
     fn resumed(&mut self, events: &ActiveEventLoop) {
         if let Some((session, host, watch)) = self.waiting.take() {
             match OpenWindow::new(events, self.options, session, host, watch) {
@@ -93,21 +119,27 @@ impl ApplicationHandler<Saved> for Program<'_> {
                 );
                 self.end(events, Err(lost));
             }
-            WindowEvent::RedrawRequested => match open.redraw() {
-                Ok(()) if !open.is_done() => {}
-                outcome => self.end(events, outcome),
-            },
+            WindowEvent::RedrawRequested => self.redraw(events),
             other => open.hear(other),
         }
     }
 
-    fn user_event(&mut self, _: &ActiveEventLoop, Saved(paths): Saved) {
-        if let Some(open) = &mut self.open {
-            open.hear_of_saving(&paths);
+    fn user_event(&mut self, events: &ActiveEventLoop, message: Message) {
+        match (message, &mut self.open) {
+            (Message::Saved(paths), Some(open)) => open.hear_of_saving(&paths),
+            (Message::Close, Some(_)) => self.end(events, Ok(())),
+            (_, None) => {}
         }
     }
 
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
+        if self
+            .open
+            .as_ref()
+            .is_some_and(OpenWindow::must_draw_unasked)
+        {
+            self.redraw(events);
+        }
         let wake_at = self.open.as_mut().and_then(OpenWindow::do_what_is_due);
         events.set_control_flow(wake_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }

@@ -8,6 +8,7 @@ use egui::ViewportId;
 use winit::dpi::{LogicalSize, PhysicalSize};
 use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
+use winit::raw_window_handle::{HasDisplayHandle, RawDisplayHandle};
 use winit::window::Window;
 
 use super::session::Destination;
@@ -39,7 +40,10 @@ pub struct OpenWindow<'a> {
     /// Kept from events, since asking a window that was just destroyed makes winit panic.
     size: PhysicalSize<u32>,
     title: String,
+    /// Wayland never says so. It stops asking for frames instead.
     is_hidden: bool,
+    is_on_wayland: bool,
+    was_presented: bool,
     watch: Option<Watch>,
     dropped: Vec<PathBuf>,
     frames_left: Option<u64>,
@@ -78,6 +82,8 @@ impl<'a> OpenWindow<'a> {
         let millihertz = events
             .available_monitors()
             .filter_map(|monitor| monitor.refresh_rate_millihertz());
+        let is_on_wayland = (events.display_handle())
+            .is_ok_and(|display| matches!(display.as_raw(), RawDisplayHandle::Wayland(_)));
         let now = Instant::now();
         let mut open = Self {
             input: egui_winit::State::new(
@@ -93,6 +99,8 @@ impl<'a> OpenWindow<'a> {
             size,
             title: String::new(),
             is_hidden: false,
+            is_on_wayland,
+            was_presented: true,
             watch,
             dropped: Vec::new(),
             frames_left: options.frames,
@@ -163,6 +171,16 @@ impl<'a> OpenWindow<'a> {
         self.redraw_at = Some(self.redraw_at.map_or(wanted, |earlier| earlier.min(wanted)));
     }
 
+    /// Wayland asks for a frame only once it has shown the last. That may be never, for a frame that
+    /// was not presented or in a hidden window, and a run that counts its frames must still end.
+    fn awaits_request(&self) -> bool {
+        !self.is_on_wayland || (self.was_presented && self.frames_left.is_none())
+    }
+
+    pub fn must_draw_unasked(&self) -> bool {
+        !self.awaits_request() && self.redraw_at.is_some_and(|due| due <= Instant::now())
+    }
+
     /// Returns when the next thing is due.
     pub fn do_what_is_due(&mut self) -> Option<Instant> {
         let now = Instant::now();
@@ -171,7 +189,7 @@ impl<'a> OpenWindow<'a> {
             self.watch.iter_mut().for_each(Watch::refresh);
             self.redraw_in(Duration::ZERO);
         }
-        if self.redraw_at.take_if(|due| *due <= now).is_some() {
+        if self.awaits_request() && self.redraw_at.take_if(|due| *due <= now).is_some() {
             self.window.request_redraw();
         }
         self.redraw_at.into_iter().chain(self.reload_at).min()
@@ -192,6 +210,7 @@ impl<'a> OpenWindow<'a> {
         }
         let input = self.take_input();
         let drawn = self.viewer.frame(input, Size { width, height })?;
+        self.was_presented = drawn.presented;
         self.follow_files();
         self.input
             .handle_platform_output(&self.window, drawn.platform);

@@ -6,6 +6,7 @@ use ash::vk;
 
 use super::failure::{During, INSTALL_A_DRIVER};
 use super::instance::{API_VERSION, Instance, offers};
+use super::loader::changing_devices;
 use crate::error::{Error, Printable, Result};
 
 /// The format of the depth-stencil buffer.
@@ -57,6 +58,8 @@ pub struct Adapter {
     pub properties: vk::PhysicalDeviceProperties,
     pub features: vk::PhysicalDeviceFeatures,
     pub queue_families: Vec<vk::QueueFamilyProperties>,
+    /// Whether it is laid over another API, as MoltenVK is over Metal.
+    pub is_layered: bool,
 }
 
 /// Device types from the most to the least wanted.
@@ -79,7 +82,8 @@ impl Adapter {
     /// At least one.
     pub fn all(instance: &Instance) -> Result<Vec<Self>> {
         // SAFETY: a query of a live instance.
-        let devices = match unsafe { instance.raw.enumerate_physical_devices() } {
+        let listed = changing_devices(|| unsafe { instance.raw.enumerate_physical_devices() });
+        let devices = match listed {
             // What the loader says when its drivers find no hardware.
             Err(vk::Result::ERROR_INITIALIZATION_FAILED) => Vec::new(),
             other => other.during("vkEnumeratePhysicalDevices")?,
@@ -147,7 +151,15 @@ impl Adapter {
             properties,
             features,
             queue_families,
+            is_layered: false,
         };
+        if let Some(subset) = adapter.portability(instance) {
+            adapter.is_layered = true;
+            // The shadow mask is an array.
+            if subset.multisample_array_image == vk::FALSE {
+                adapter.info.sample_counts.truncate(1);
+            }
+        }
         adapter.info.missing = adapter.missing();
         adapter
     }

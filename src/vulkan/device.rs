@@ -15,6 +15,7 @@ use gpu_allocator::{AllocationSizes, MemoryLocation};
 use super::adapter::Adapter;
 use super::failure::{During, injected};
 use super::instance::Instance;
+use super::loader::{changing_devices, searching_devices};
 use crate::error::{Printable, Result};
 
 /// The queue families that draw and that present; nearly always the same one.
@@ -50,7 +51,7 @@ impl Device {
         adapter: Adapter,
         families: Families,
     ) -> Result<Arc<Self>> {
-        let raw = create(instance, &adapter, families)?;
+        let raw = changing_devices(|| create(instance, &adapter, families))?;
         const MEGABYTE: u64 = 1 << 20;
         let allocator = Allocator::new(&AllocatorCreateDesc {
             instance: instance.raw.clone(),
@@ -61,14 +62,14 @@ impl Device {
             allocation_sizes: AllocationSizes::new(64 * MEGABYTE, 16 * MEGABYTE),
         })
         // SAFETY: nothing has been made on the device yet.
-        .inspect_err(|_| unsafe { raw.destroy_device(None) })
+        .inspect_err(|_| changing_devices(|| unsafe { raw.destroy_device(None) }))
         .during("creating the allocator")?;
         Ok(Arc::new(Self {
             // SAFETY: `create` asked for this queue.
             queue: unsafe { raw.get_device_queue(families.graphics, 0) },
             debug: instance
                 .has_debug_utils
-                .then(|| debug_utils::Device::new(&instance.raw, &raw)),
+                .then(|| searching_devices(|| debug_utils::Device::new(&instance.raw, &raw))),
 
             largest_allocation: adapter.largest_allocation(instance),
             raw,
@@ -96,7 +97,7 @@ impl Device {
                 .object_handle(handle)
                 .object_name(&name);
             // SAFETY: the object was just made on this device. A name is not worth failing for.
-            let _ = unsafe { debug.set_debug_utils_object_name(&info) };
+            let _ = searching_devices(|| unsafe { debug.set_debug_utils_object_name(&info) });
         }
     }
 
@@ -170,7 +171,7 @@ impl Drop for Device {
         // blocks first, and is not used again.
         unsafe {
             ManuallyDrop::drop(&mut self.allocator);
-            self.raw.destroy_device(None);
+            changing_devices(|| self.raw.destroy_device(None));
         }
     }
 }

@@ -109,7 +109,8 @@ impl FrameData {
         self.indices_offset = self.vertices_offset + vertices.len();
         self.streams_offset = self.indices_offset + indices.len();
         let streams = &library.resources.streamed;
-        let size = self.streams_offset + streams.len().max(ALIGNMENT);
+        // Even an empty array must be bound at an offset inside the buffer.
+        let size = self.streams_offset + streams.len() + ALIGNMENT;
         if size > self.buffer.size {
             self.buffer = make_buffer(&device, size + size / 2)?;
         }

@@ -7,9 +7,12 @@ use ash::ext::debug_utils;
 use ash::vk;
 
 use super::failure::{During, INSTALL_A_DRIVER};
+use super::loader;
 use crate::error::{Error, Result};
 
 pub const API_VERSION: u32 = vk::API_VERSION_1_2;
+/// While this environment variable is set, the loader puts RenderDoc under each new instance.
+pub const RENDERDOC_SWITCH: &str = "ENABLE_VULKAN_RENDERDOC_CAPTURE";
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
 /// The errors and warnings of the validation layer. It outlives the instance, to hear of leaks.
@@ -42,12 +45,7 @@ pub struct Instance {
 impl Instance {
     /// `surface_extensions` are those that a window needs.
     pub fn new(validate: bool, surface_extensions: &[*const c_char]) -> Result<Arc<Self>> {
-        // SAFETY: the library is the system's Vulkan loader, and `entry` outlives all that it loads.
-        let entry = unsafe { ash::Entry::load() }.map_err(|cause| {
-            Error::Unavailable(format!(
-                "the Vulkan loader is missing ({cause}). {INSTALL_A_DRIVER}"
-            ))
-        })?;
+        let entry = loader::load()?;
         // SAFETY: a query without arguments.
         let offered = unsafe { entry.enumerate_instance_extension_properties(None) }
             .during("vkEnumerateInstanceExtensionProperties")?;
@@ -84,9 +82,10 @@ impl Instance {
                 .push_next(&mut creation_messenger);
         }
         // SAFETY: the create info points only at locals and at `log`, which the instance keeps.
-        let raw =
-            unsafe { entry.create_instance(&info.enabled_extension_names(&extensions), None) }
-                .map_err(explain_refusal)?;
+        let raw = loader::changing_devices(|| unsafe {
+            entry.create_instance(&info.enabled_extension_names(&extensions), None)
+        })
+        .map_err(explain_refusal)?;
 
         let mut instance = Self {
             raw,
@@ -120,7 +119,7 @@ impl Drop for Instance {
                 self.debug_utils()
                     .destroy_debug_utils_messenger(messenger, None);
             }
-            self.raw.destroy_instance(None);
+            loader::changing_devices(|| self.raw.destroy_instance(None));
         }
     }
 }
@@ -136,6 +135,10 @@ fn explain_refusal(code: vk::Result) -> Error {
         vk::Result::ERROR_LAYER_NOT_PRESENT => "validation was asked for, but the layer VK_LAYER_KHRONOS_validation is \
             missing. Install `vulkan-validationlayers` (Debian, Ubuntu), `vulkan-validation-layers` (Fedora, Arch) or \
             the LunarG Vulkan SDK."
+            .to_owned(),
+        vk::Result::ERROR_EXTENSION_NOT_PRESENT if std::env::var_os(RENDERDOC_SWITCH).is_some() => "this build of \
+            RenderDoc cannot draw to this window system; most builds cannot on Wayland. Turn on XWayland, so that DISPLAY \
+            is set, or capture with `stencil-lab render --capture`, which needs no window."
             .to_owned(),
         vk::Result::ERROR_EXTENSION_NOT_PRESENT => format!("no Vulkan driver or layer here can draw to this window system. {INSTALL_A_DRIVER}"),
         _ => format!("no usable Vulkan driver was found ({code:?}). {INSTALL_A_DRIVER}"),
@@ -161,7 +164,17 @@ unsafe extern "system" fn keep_message(
     log: *mut c_void,
 ) -> vk::Bool32 {
     // SAFETY: the layer passes valid data, and the pointer that `messenger_info` gave it.
-    let (text, log) = unsafe { ((*data).message_as_c_str(), &*log.cast::<ValidationLog>()) };
+    let (id, text, log) = unsafe {
+        (
+            (*data).message_id_name_as_c_str(),
+            (*data).message_as_c_str(),
+            &*log.cast::<ValidationLog>(),
+        )
+    };
+    // Workaround: MoltenVK's warnings.
+    if id == Some(c"mvk-warn") {
+        return vk::FALSE;
+    }
     let mut messages = log.0.lock().unwrap_or_else(PoisonError::into_inner);
     if messages.len() < ValidationLog::MOST_MESSAGES {
         messages.push(
@@ -171,4 +184,28 @@ unsafe extern "system" fn keep_message(
         );
     }
     vk::FALSE
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_warning_of_molten_vk_is_no_validation_failure_but_its_error_is() {
+        let instance = Instance::new(true, &[]).unwrap();
+        for (id, fails) in [(c"mvk-warn", false), (c"mvk-error", true), (c"VUID", true)] {
+            let data = vk::DebugUtilsMessengerCallbackDataEXT::default()
+                .message_id_name(id)
+                .message(c"text");
+            // SAFETY: a validating instance has the extension.
+            unsafe {
+                instance.debug_utils().submit_debug_utils_message(
+                    vk::DebugUtilsMessageSeverityFlagsEXT::WARNING,
+                    vk::DebugUtilsMessageTypeFlagsEXT::VALIDATION,
+                    &data,
+                )
+            };
+            assert_eq!(instance.log.check().is_err(), fails, "{id:?}");
+        }
+    }
 }

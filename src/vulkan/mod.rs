@@ -1,4 +1,4 @@
-//! The Vulkan backend. It runs plans, and knows no effect by name. All `ash` and `unsafe` is here.
+//! The Vulkan backend. It runs plans, and knows no effect by name. All use of `ash` is here.
 //!
 //! Every object is owned by a value that destroys it on drop and keeps its [`device::Device`] alive.
 //! The renderer waits for the GPU before it drops anything that a frame may be using.
@@ -15,6 +15,7 @@ mod failure;
 mod frame_data;
 mod image;
 mod instance;
+mod loader;
 mod material_set;
 mod measure;
 mod mipmaps;

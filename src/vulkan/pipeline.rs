@@ -41,7 +41,7 @@ pub struct BakedState {
 impl BakedState {
     pub fn of(plan: &Plan, target: RenderTarget, draw: &Draw) -> Self {
         let state = &draw.state;
-        Self {
+        let baked = Self {
             // All layers share a render pass.
             target: match target {
                 RenderTarget::ShadowMask(_) => RenderTarget::ShadowMask(0),
@@ -59,9 +59,18 @@ impl BakedState {
             depth_bias: state.depth_bias != Default::default(),
             color_mask: state.color_mask,
             blend: state.blend,
-            // Without a colour from the fragment shader there is no alpha, and Vulkan forbids it.
-            alpha_to_coverage: state.alpha_to_coverage && !matches!(draw.program, Program::Nothing),
+            alpha_to_coverage: state.alpha_to_coverage,
+        };
+        baked.for_output(!matches!(draw.program, Program::Nothing))
+    }
+
+    /// With no colour from a fragment shader, Vulkan forbids alpha to coverage, and leaves what is
+    /// written undefined.
+    pub fn for_output(mut self, has_color: bool) -> Self {
+        if !has_color {
+            (self.alpha_to_coverage, self.color_mask) = (false, ColorMask::NONE);
         }
+        self
     }
 }
 
@@ -248,4 +257,37 @@ pub fn create_pipeline(
         .render_pass(passes.of(state.target, state.color_space));
     // SAFETY: the modules and the layout are alive and belong together, and depth clamp is enabled.
     unsafe { Owned::new(&cache.raw.device, stages.name, &(*cache.raw, info)) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plan::Action;
+    use crate::vulkan::programs::FragmentShader;
+    use crate::{Scene, Size};
+
+    #[test]
+    fn a_pipeline_with_no_colour_output_has_no_alpha_to_coverage_and_writes_no_colour() {
+        let mut seen = Vec::new();
+        for demo in ["planar-shadows", "hall-of-mirrors"] {
+            let size = Size {
+                width: 64,
+                height: 36,
+            };
+            let plan = Scene::demo(demo).unwrap().plan(size, 0.0).unwrap();
+            for step in &plan.steps {
+                let Action::Draw(mut draw) = step.action.clone() else {
+                    continue;
+                };
+                (draw.state.alpha_to_coverage, draw.state.color_mask) = (true, ColorMask::ALL);
+                let fragment = BuiltinProgram::of(&plan, &draw).fragment;
+                let baked = BakedState::of(&plan, step.target, &draw);
+                let has_output = !matches!(fragment, None | Some(FragmentShader::Empty));
+                assert_eq!(baked.alpha_to_coverage, has_output, "{}", step.label);
+                assert_eq!(baked.color_mask != ColorMask::NONE, has_output);
+                seen.push(fragment);
+            }
+        }
+        assert!(seen.contains(&None) && seen.contains(&Some(FragmentShader::Empty)));
+    }
 }

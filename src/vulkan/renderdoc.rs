@@ -8,13 +8,13 @@ use libloading::Library;
 use tempfile::TempDir;
 
 use super::extension::{Extension, Preparing};
-use super::instance::Instance;
+use super::instance::{Instance, RENDERDOC_SWITCH};
 use super::renderer::{Renderer, RendererOptions};
 use crate::error::{Error, Result};
 use crate::plan::Plan;
 
 const HOW_TO_GET_IT: &str = "Install it from https://renderdoc.org, or with `apt install renderdoc` on \
-    Debian and Ubuntu, `dnf install renderdoc` on Fedora or `pacman -S renderdoc` on Arch. After \
+    Debian 12, `dnf install renderdoc` on Fedora or `pacman -S renderdoc` on Arch. After \
     unpacking an archive, run `renderdoccmd vulkanlayer --register --user`. There is none for macOS.";
 
 /// The start of the table of functions of version 1.1.2. Later versions only add to its end.
@@ -51,11 +51,10 @@ impl RenderDoc {
     ///
     /// It sets an environment variable, so call it while no other thread is at work.
     pub fn load() -> Result<Self> {
-        const ENABLE_LAYER: &str = "ENABLE_VULKAN_RENDERDOC_CAPTURE";
-        let started_by_renderdoc = env::var_os(ENABLE_LAYER).is_some();
-        // SAFETY: none of our threads is running, and a driver's own, which may exist, have no frame to
+        let started_by_renderdoc = env::var_os(RENDERDOC_SWITCH).is_some();
+        // SAFETY: none of our threads is at work, and a driver's own, which may exist, have no frame to
         // work on. There is no other way: RenderDoc refuses to be enabled by name.
-        unsafe { env::set_var(ENABLE_LAYER, "1") };
+        unsafe { env::set_var(RENDERDOC_SWITCH, "1") };
         // The Vulkan loader knows where RenderDoc is installed. While an instance holds its library
         // open, the bare name finds that same one.
         let instance = Instance::new(false, &[])?;

@@ -125,6 +125,12 @@ impl Screen {
         job: Option<Job<'_>>,
         painting: &Painting<'_>,
     ) -> Result<Shown> {
+        // Workaround: timestamps inside a render pass.
+        let can_time_steps = !self.renderer.device.adapter.is_layered;
+        let job = job.map(|job| Job {
+            time_steps: job.time_steps && can_time_steps,
+            ..job
+        });
         let nothing = Plan::new(self.picture_size, 0.0, glam::Vec3::ZERO, 0);
         let plan = job.map_or(&nothing, |job| job.plan);
         let mut presenting = Presenting {

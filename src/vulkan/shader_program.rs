@@ -20,7 +20,9 @@ use super::texture::TextureForm;
 use crate::error::{Diagnostic, Result};
 use crate::mesh::Texture;
 use crate::plan::{Draw, Plan, View};
-use crate::shaderlab::{DrawInputs, LightInput, MaskInput, ShaderProgram, ShadowField, SlotKind};
+use crate::shaderlab::{
+    DrawInputs, LightInput, MaskInput, ShaderProgram, ShadowField, SlotKind, has_color_output,
+};
 
 pub struct LoadedShader {
     /// The key also says whether the fragment stage reads the frame's images.
@@ -118,8 +120,12 @@ impl LoadedShader {
             Entry::Occupied(made) => return Ok(**made.get()),
             Entry::Vacant(vacancy) => vacancy,
         };
+        let words = match is_masked {
+            true => program.masked_fragment(passes.samples > 1)?,
+            false => &program.fragment,
+        };
+        let state = state.for_output(has_color_output(words));
         let masked = is_masked.then(|| {
-            let words = program.masked_fragment(passes.samples > 1)?;
             shader_module(
                 &self.layout.device,
                 &program.name,

@@ -23,7 +23,7 @@ pub struct Surface {
     pub raw: vk::SurfaceKHR,
     api: surface::Instance,
     pub instance: Arc<Instance>,
-    _window: Option<Arc<Window>>,
+    window: Option<Arc<Window>>,
 }
 
 impl Surface {
@@ -73,7 +73,7 @@ impl Surface {
             raw,
             api,
             instance,
-            _window: window,
+            window,
         }
     }
 
@@ -110,6 +110,33 @@ impl Surface {
                 .get_physical_device_surface_capabilities(adapter.raw, self.raw)
         }
         .during("vkGetPhysicalDeviceSurfaceCapabilitiesKHR")
+    }
+
+    /// On Wayland, FIFO blocks in `vkQueuePresentKHR` for as long as the window is hidden. There the
+    /// frames are paced by [`Self::announce_frame`].
+    pub fn present_mode(&self, adapter: &Adapter) -> Result<vk::PresentModeKHR> {
+        use vk::PresentModeKHR as Mode;
+        let handle = self.window.as_ref().and_then(|it| it.window_handle().ok());
+        if !handle.is_some_and(|handle| matches!(handle.as_raw(), RawWindowHandle::Wayland(_))) {
+            return Ok(Mode::FIFO);
+        }
+        // SAFETY: a query of a device that can present here.
+        let offered = unsafe {
+            self.api
+                .get_physical_device_surface_present_modes(adapter.raw, self.raw)
+        }
+        .during("vkGetPhysicalDeviceSurfacePresentModesKHR")?;
+        Ok(match offered.contains(&Mode::MAILBOX) {
+            true => Mode::MAILBOX,
+            false => Mode::FIFO,
+        })
+    }
+
+    /// Called just before presenting. Wayland then asks for no other frame until it has shown this one.
+    pub fn announce_frame(&self) {
+        if let Some(window) = &self.window {
+            window.pre_present_notify();
+        }
     }
 
     pub fn format(&self, adapter: &Adapter) -> Result<vk::SurfaceFormatKHR> {

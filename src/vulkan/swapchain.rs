@@ -9,7 +9,9 @@ use super::device::Device;
 use super::extension::Semaphores;
 use super::failure::{During, injected};
 use super::image::whole_range;
+use super::loader::searching_devices;
 use super::owned::Owned;
+use super::painter::Canvas;
 use super::renderer::FRAMES_IN_FLIGHT;
 use super::surface::Surface;
 use crate::error::Result;
@@ -67,7 +69,7 @@ impl Swapchain {
             format,
             // SAFETY: the device was made with a queue of this family.
             present_queue: unsafe { device.raw.get_device_queue(family, 0) },
-            api: swapchain::Device::new(&device.instance.raw, &device.raw),
+            api: searching_devices(|| swapchain::Device::new(&device.instance.raw, &device.raw)),
             device: device.clone(),
             surface,
         })
@@ -112,9 +114,13 @@ impl Swapchain {
     }
 
     /// The acquired image.
-    pub fn target(&self) -> Option<(vk::Framebuffer, vk::Extent2D)> {
+    pub fn target(&self) -> Option<Canvas> {
         let (chain, (index, _)) = self.chain.as_ref().zip(self.held)?;
-        Some((*chain.images[index as usize].framebuffer, chain.extent))
+        Some(Canvas {
+            framebuffer: *chain.images[index as usize].framebuffer,
+            extent: chain.extent,
+            window: chain.window,
+        })
     }
 
     /// What the frame that draws in the acquired image waits for and signals.
@@ -141,6 +147,7 @@ impl Swapchain {
             .wait_semaphores(&drawn)
             .swapchains(&chains)
             .image_indices(&indices);
+        self.surface.announce_frame();
         // SAFETY: the image is acquired, and a submitted frame signals the semaphore.
         let presented = unsafe { self.api.queue_present(self.present_queue, &info) };
         match injected(CALL).and(presented) {
@@ -172,6 +179,7 @@ impl Swapchain {
         ];
         let mut info = info
             .surface(self.surface.raw)
+            .present_mode(self.surface.present_mode(&self.device.adapter)?)
             .image_format(self.format.format)
             .image_color_space(self.format.color_space)
             .old_swapchain(old.as_ref().map(|chain| chain.raw).unwrap_or_default());
@@ -181,7 +189,8 @@ impl Swapchain {
                 .queue_family_indices(&sharers);
         }
         // SAFETY: all that it asks for is what the surface offered.
-        let made = injected(CALL).and_then(|()| unsafe { self.api.create_swapchain(&info, None) });
+        let made = injected(CALL)
+            .and_then(|()| searching_devices(|| unsafe { self.api.create_swapchain(&info, None) }));
         if made == Err(vk::Result::ERROR_OUT_OF_DATE_KHR) {
             return Ok(());
         }
@@ -283,7 +292,6 @@ fn describe(
                 offered.current_transform
             })
             .composite_alpha(alpha.unwrap_or(Alpha::POST_MULTIPLIED))
-            .present_mode(vk::PresentModeKHR::FIFO)
             .clipped(true)
     })
 }

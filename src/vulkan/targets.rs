@@ -86,7 +86,7 @@ pub struct Targets {
 
 impl Targets {
     pub fn new(device: &Arc<Device>, passes: &RenderPasses, needs: Needs) -> Result<Self> {
-        check_limits(device, needs, passes.samples)?;
+        check_limits(device, needs)?;
         let copied = Use::TRANSFER_SRC | Use::TRANSFER_DST | Use::SAMPLED;
         let color = |name, format| ImageDesc {
             samples: passes.samples,
@@ -116,6 +116,8 @@ impl Targets {
                 }
             }
         };
+        // Workaround: a multisampled array of one layer.
+        let least_layers = 1 + u32::from(device.adapter.is_layered && passes.samples > 1);
         let mut targets = Self {
             needs,
             framebuffers: FxHashMap::default(),
@@ -125,7 +127,7 @@ impl Targets {
 
             shadow_mask: image(ImageDesc {
                 size: size_if(needs.mask_layers > 0),
-                layers: needs.mask_layers.max(1),
+                layers: needs.mask_layers.max(least_layers),
                 view_type: vk::ImageViewType::TYPE_2D_ARRAY,
                 ..color("shadow mask", COLOR_FORMAT)
             })?,
@@ -284,7 +286,6 @@ fn check_limits(
     Needs {
         size, mask_layers, ..
     }: Needs,
-    samples: u32,
 ) -> Result<()> {
     let limits = device.limits();
     let width = limits
@@ -301,15 +302,6 @@ fn check_limits(
         } = size;
         return Err(Error::Unavailable(format!(
             "{name} draws pictures up to {width}x{height}, not {wanted_width}x{wanted_height}"
-        )));
-    }
-    let portability = device.adapter.portability(&device.instance);
-    if samples > 1
-        && mask_layers > 1
-        && portability.is_some_and(|features| features.multisample_array_image == vk::FALSE)
-    {
-        return Err(Error::Unavailable(format!(
-            "{name} lacks the feature multisampleArrayImage, which this scene needs with MSAA"
         )));
     }
     if mask_layers > limits.max_image_array_layers {

@@ -3,6 +3,9 @@
 use std::cell::Cell;
 use std::sync::atomic::Ordering;
 
+use super::adapter::Adapter;
+use super::device::{Device, Families};
+use super::instance::Instance;
 use super::{Renderer, RendererOptions};
 use crate::plan::{Action, Rect};
 use crate::{Error, Plan, Scene, Size};
@@ -92,4 +95,29 @@ fn validation_catches_a_clear_outside_the_picture() {
         messages.contains("VUID-vkCmdClearAttachments"),
         "{messages}"
     );
+}
+
+#[test]
+fn the_workarounds_for_a_layered_driver_change_no_pixel() {
+    let plan = moving_scene().plan(SIZE, 0.0).unwrap();
+    assert_eq!(plan.mask_layers, 1);
+    let [plain, layered] = [false, true].map(|is_layered| {
+        let instance = Instance::new(true, &[]).unwrap();
+        let mut adapter = Adapter::all(&instance).unwrap().remove(0);
+        adapter.is_layered = is_layered;
+        let families = Families {
+            graphics: adapter.graphics_families().next().unwrap(),
+            present: None,
+        };
+        let options = RendererOptions {
+            samples: 4,
+            ..Default::default()
+        };
+        let device = Device::new(&instance, adapter, families).unwrap();
+        Renderer::on_device(device, &options)
+            .unwrap()
+            .render(&plan)
+            .unwrap()
+    });
+    assert!(plain.rgba() == layered.rgba());
 }

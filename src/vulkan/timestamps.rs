@@ -14,7 +14,7 @@ use crate::error::Result;
 #[derive(Clone, Debug, Default)]
 pub struct GpuTimes {
     pub frame: f64,
-    /// Empty unless they were asked for.
+    /// It is empty unless they were asked for, and the device can measure them.
     pub steps: Vec<f64>,
 }
 

@@ -60,3 +60,49 @@ fn the_binary_draws_what_the_library_draws() {
             .assert_matches("binary", 0, 0.0, |x, y| Some(saved[(x, y)].0));
     }
 }
+
+#[test]
+fn alpha_to_coverage_is_valid_in_every_draw_that_an_effect_makes_of_a_pass() {
+    let shader = tempfile::NamedTempFile::with_suffix(".shader").unwrap();
+    let code = "Shader \"S\" { SubShader { Pass { AlphaToMask On CGPROGRAM
+        #pragma vertex vert
+        #pragma fragment frag
+        float4 vert(float4 at : POSITION) : SV_POSITION { return UnityObjectToClipPos(at); }
+        void frag() { discard; }
+        ENDCG } } }";
+    std::fs::write(&shader, code).unwrap();
+    for shadows in ["planar", "volume"] {
+        let scene = format!(
+            "camera = {{ position = [0, 3, 5], target = [0, 0, 0] }}
+            light = [{{ position = [1, 5, 1], shadows = '{shadows}' }}]
+            material.leaf.pass = [{{ alpha_to_coverage = true, color = [1, 0, 0], program = 'unlit' }}]
+            material.lit.pass = [{{ alpha_to_coverage = true }}]
+            material.none.shader = '{}'
+            object = [
+                {{ mesh = 'plane', scale = 6, material = 'lit' }},
+                {{ mesh = 'cube', position = [0, 1, 0], material = 'leaf', outline = true }},
+                {{ mesh = 'cube', position = [2, 1, 0], material = 'none' }},
+                {{ mesh = 'quad', position = [0, 1, -2], scale = 2, mirror = true }},
+            ]",
+            shader.path().display()
+        );
+        for gpu in [Gpu::LAVAPIPE, Gpu::LAVAPIPE.msaa()] {
+            assert!(gpu.draw(&scene, [64, 48]).count([255, 0, 0]) > 50, "{gpu}");
+        }
+    }
+}
+
+#[test]
+fn renderers_come_and_go_while_another_thread_draws() {
+    std::thread::scope(|threads| {
+        let opener = threads.spawn(|| (0..12).for_each(|_| drop(Gpu::LAVAPIPE.open())));
+        // Each new size makes new images, and the loader searches all devices to name them.
+        for side in [4, 6].into_iter().cycle() {
+            let picture = Gpu::LAVAPIPE.draw(SQUARE, [side, side]);
+            assert_eq!(picture.rgb(0, 0), [255, 0, 0]);
+            if opener.is_finished() {
+                break;
+            }
+        }
+    });
+}

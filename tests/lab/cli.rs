@@ -1,6 +1,8 @@
 //! The commands, run as a user runs them.
 
 pub mod folder;
+#[cfg(unix)]
+mod interrupt;
 
 use std::fs::{self, File};
 use std::io::BufReader;

@@ -133,6 +133,10 @@ impl Reader<'_> {
     }
 
     fn type_in(&mut self, line: &str) {
+        // `scripts/test` sets this variable where there is no RenderDoc, and says that it has.
+        if line.contains("--capture") && env::var_os("STENCIL_LAB_NO_RENDERDOC").is_some() {
+            return;
+        }
         if let Some(rest) = line.strip_prefix("cd ") {
             self.folder.push(rest.split_whitespace().next().unwrap());
         } else if let Some(output) = self.run(line) {

@@ -31,7 +31,7 @@ fn a_sound_cache_is_used_and_a_damaged_one_is_replaced() {
         let (file, written) = (file.path(), file.metadata().unwrap().modified().unwrap());
         let sound = fs::read(&file).unwrap();
         render_with_cache(&folder, gpu);
-        if gpu == Gpu::SWIFTSHADER {
+        if gpu.device() == "SwiftShader" {
             // It hands back what it was given, after a header of its own.
             assert!(fs::read(&file).unwrap()[8..].ends_with(&sound[4..]));
         } else {

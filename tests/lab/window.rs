@@ -4,6 +4,8 @@
 
 mod desktop;
 mod editing;
+#[cfg(target_os = "linux")]
+mod wayland;
 
 use std::fs;
 

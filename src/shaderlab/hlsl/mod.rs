@@ -26,6 +26,8 @@ use std::collections::BTreeSet;
 
 use shaderc::ShaderKind;
 
+#[cfg(test)]
+pub use glslang::LANGUAGE;
 pub use glslang::compile_masked;
 pub use listing::UNIFORM_PREFIX;
 

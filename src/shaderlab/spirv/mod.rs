@@ -80,6 +80,16 @@ pub enum Shape {
     Compound,
 }
 
+/// Newer compilers remove the output of a fragment stage that discards every fragment.
+pub fn has_color_output(words: &[u32]) -> bool {
+    /// The execution model, the function and the name `main` come before the interface.
+    const INTERFACE_START: usize = 4;
+    let module = Module::read(words.to_vec());
+    module.at_location_0(storage::OUTPUT).is_some_and(|output| {
+        (module.all(op::ENTRY_POINT)).any(|entry| entry[INTERFACE_START..].contains(&output))
+    })
+}
+
 impl Module {
     /// The words are the compiler's own, so they are well formed.
     pub fn read(words: Vec<u32>) -> Self {

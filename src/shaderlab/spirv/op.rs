@@ -2,6 +2,7 @@
 
 pub const NAME: u32 = 5;
 pub const MEMBER_NAME: u32 = 6;
+pub const ENTRY_POINT: u32 = 15;
 pub const EXECUTION_MODE: u32 = 16;
 pub const CAPABILITY: u32 = 17;
 pub const TYPE_INT: u32 = 21;

@@ -302,7 +302,7 @@ impl Module {
         stores.map(|store| store[1]).collect()
     }
 
-    fn at_location_0(&self, class: u32) -> Option<u32> {
+    pub(super) fn at_location_0(&self, class: u32) -> Option<u32> {
         let variables = self.all(op::VARIABLE).filter(|it| it[2] == class);
         (variables.map(|variable| variable[1])).find(|&id| {
             self.after(op::DECORATE, &[id, decoration::LOCATION, 0])

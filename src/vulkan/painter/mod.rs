@@ -37,6 +37,16 @@ pub struct Painting<'a> {
     pub pixels_per_point: f32,
 }
 
+/// An image of the window.
+#[derive(Clone, Copy)]
+pub struct Canvas {
+    pub framebuffer: vk::Framebuffer,
+    pub extent: vk::Extent2D,
+    /// The painting was laid out for this many pixels, and is stretched to the extent. The two differ
+    /// on macOS, whose surface keeps the density of the display on which the window opened.
+    pub window: Size,
+}
+
 pub struct Painter {
     /// For each frame in flight: changed pixels, then each mesh's vertices and indices.
     buffers: Vec<Buffer>,
@@ -140,11 +150,7 @@ impl Painter {
     ///
     /// # Safety
     /// The frame was prepared, and its picture is finished. The target is of this painter's pass.
-    pub unsafe fn record(
-        &mut self,
-        frame: &Recording<'_>,
-        target: Option<(vk::Framebuffer, vk::Extent2D)>,
-    ) {
+    pub unsafe fn record(&mut self, frame: &Recording<'_>, target: Option<Canvas>) {
         let (device, commands) = (frame.device, frame.commands);
         device.begin_label(commands, c"window");
         // SAFETY: the caller's promise.
@@ -155,7 +161,12 @@ impl Painter {
                 self.textures
                     .record_picture(commands, frame.targets.picture());
             }
-            if let Some((framebuffer, extent)) = target {
+            if let Some(Canvas {
+                framebuffer,
+                extent,
+                window,
+            }) = target
+            {
                 let black = [vk::ClearValue {
                     color: vk::ClearColorValue {
                         float32: [0.0, 0.0, 0.0, 1.0],
@@ -176,6 +187,7 @@ impl Painter {
                         width: extent.width,
                         height: extent.height,
                     },
+                    window,
                 );
                 device.raw.cmd_end_render_pass(commands);
             }
@@ -185,10 +197,16 @@ impl Painter {
 
     /// # Safety
     /// This painter's pass is open, on an image of this size.
-    unsafe fn draw(&self, device: &ash::Device, commands: vk::CommandBuffer, size: Size) {
+    unsafe fn draw(
+        &self,
+        device: &ash::Device,
+        commands: vk::CommandBuffer,
+        size: Size,
+        window: Size,
+    ) {
         let (buffer, scale) = (
             *self.buffers[self.prepared.slot].raw,
-            self.prepared.pixels_per_point,
+            self.prepared.pixels_per_point * (size.as_vec2() / window.as_vec2()),
         );
         let (graphics, pixels) = (vk::PipelineBindPoint::GRAPHICS, size.as_vec2());
         let viewport = vk::Viewport::default()

@@ -5,7 +5,7 @@ use egui::epaint::{ImageDelta, Primitive};
 use egui::{ClippedPrimitive, Color32, ColorImage, Pos2, Rect, TextureId, TextureOptions, pos2};
 use gpu_allocator::MemoryLocation;
 
-use super::{Painter, Painting};
+use super::{Canvas, Painter, Painting};
 use crate::error::Result;
 use crate::plan::{Plan, Size};
 use crate::vulkan::buffer::Buffer;
@@ -23,7 +23,7 @@ const SIZE: Size = Size {
 struct Offscreen<'a> {
     painter: Painter,
     painting: Painting<'a>,
-    framebuffer: vk::Framebuffer,
+    canvas: Canvas,
     image: &'a Image,
     buffer: Buffer,
 }
@@ -40,7 +40,7 @@ impl Extension for Offscreen<'_> {
             .image_extent(extent.into());
         // SAFETY: the framebuffer is of the painter's pass, and the buffer has room for the image.
         unsafe {
-            self.painter.record(frame, Some((self.framebuffer, extent)));
+            self.painter.record(frame, Some(self.canvas));
             self.image
                 .barrier(frame.commands, Usage::COLOR, Usage::COPY_SOURCE);
             frame.device.raw.cmd_copy_image_to_buffer(
@@ -54,7 +54,8 @@ impl Extension for Offscreen<'_> {
     }
 }
 
-fn paint(pixels: &[Color32], format: vk::Format) -> Vec<u8> {
+/// The window says that it has `density` pixels each way for one of the image's.
+fn paint(pixels: &[Color32], format: vk::Format, density: u32) -> Vec<u8> {
     let mut renderer = Renderer::new(&RendererOptions {
         validate: true,
         ..Default::default()
@@ -107,9 +108,16 @@ fn paint(pixels: &[Color32], format: vk::Format) -> Vec<u8> {
         painter,
         painting: Painting {
             primitives: &primitives,
-            pixels_per_point: 1.0,
+            pixels_per_point: density as f32,
         },
-        framebuffer: *framebuffer,
+        canvas: Canvas {
+            framebuffer: *framebuffer,
+            extent: SIZE.into(),
+            window: Size {
+                width: SIZE.width * density,
+                height: density,
+            },
+        },
         image: &image,
         buffer: buffer.unwrap(),
     };
@@ -126,9 +134,18 @@ fn every_byte_survives_a_plain_and_an_srgb_window() {
         .collect();
     for format in [vk::Format::R8G8B8A8_UNORM, vk::Format::R8G8B8A8_SRGB] {
         assert_eq!(
-            paint(&pixels, format),
+            paint(&pixels, format, 1),
             bytemuck::cast_slice::<_, u8>(&pixels),
             "{format:?}"
         );
     }
+}
+
+#[test]
+fn the_painting_fills_an_image_of_another_density_than_the_window() {
+    let pixels = Vec::from_iter((0..=255).map(Color32::from_gray));
+    assert_eq!(
+        paint(&pixels, vk::Format::R8G8B8A8_UNORM, 2),
+        bytemuck::cast_slice::<_, u8>(&pixels)
+    );
 }

@@ -56,10 +56,18 @@ impl Gpu {
         self.samples > 1
     }
 
+    /// `scripts/test` sets this variable where there is no SwiftShader, and says that it has.
+    pub fn device(self) -> &'static str {
+        match env::var_os("STENCIL_LAB_NO_SWIFTSHADER") {
+            Some(_) => Self::LAVAPIPE.device,
+            None => self.device,
+        }
+    }
+
     /// A renderer of the caller's own, to be ended with `finish`.
     pub fn open(self) -> Renderer {
         let mut options = RendererOptions::default();
-        options.device = Some(self.device.into());
+        options.device = Some(self.device().into());
         options.depth_format = Some(self.depth_format);
         options.samples = self.samples;
         options.validate = true;
@@ -94,7 +102,7 @@ impl Gpu {
     /// The flags that make the binary render the same way.
     pub fn arguments(self) -> [String; 4] {
         [
-            format!("--device={}", self.device),
+            format!("--device={}", self.device()),
             format!("--depth-format={}", self.depth_format),
             format!("--msaa={}", self.samples),
             "--validate".into(),

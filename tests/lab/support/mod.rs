@@ -3,6 +3,7 @@
 mod board;
 mod drivers;
 mod picture;
+pub mod process;
 pub mod raycast;
 
 use std::path::{Path, PathBuf};

@@ -4,31 +4,19 @@ use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use image::{Rgb, RgbImage};
 use tempfile::TempDir;
 
+use crate::support::process::{PATIENCE, Process};
 use crate::support::{Gpu, binary};
-
-/// Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(120);
-
-/// Ends with the test, however that ends.
-struct Process(Child);
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        _ = self.0.kill();
-        _ = self.0.wait();
-    }
-}
 
 pub struct Desktop {
     program: Option<Process>,
     server: Option<Process>,
-    display: String,
+    pub display: String,
     window: String,
     gpu: Gpu,
     /// The program's working directory.
@@ -111,8 +99,8 @@ impl Desktop {
             .env("DISPLAY", &self.display)
             .env("XDG_STATE_HOME", self.logs.path())
             .env("WINIT_X11_SCALE_FACTOR", self.scale.to_string());
-        let child = command.stdout(log.try_clone().unwrap()).stderr(log).spawn();
-        self.program = Some(Process(child.unwrap()));
+        command.stdout(log.try_clone().unwrap()).stderr(log);
+        self.program = Some(Process::start(&mut command).unwrap());
     }
 
     /// Starts the program, and gives its window the keyboard once it has drawn a frame.
@@ -202,13 +190,16 @@ impl Desktop {
         self.ends_with(0);
     }
 
+    pub fn program(&mut self) -> &mut Process {
+        self.program.as_mut().unwrap()
+    }
+
     pub fn end_server(&mut self) {
         self.server = None;
     }
 
     fn status(&mut self) -> Option<Option<i32>> {
-        let status = self.program.as_mut().unwrap().0.try_wait().unwrap();
-        status.map(|status| status.code())
+        self.program().status().map(|status| status.code())
     }
 
     #[track_caller]

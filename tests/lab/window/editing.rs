@@ -127,6 +127,23 @@ fn a_window_that_is_destroyed_leaves_its_edits_in_a_file() {
     );
 }
 
+#[cfg(unix)]
+#[test]
+fn ctrl_c_in_the_terminal_leaves_the_edits_in_a_file() {
+    use std::os::unix::process::ExitStatusExt;
+    let mut desktop = opened(Gpu::LAVAPIPE);
+    let edited = edit_the_veil(&mut desktop);
+    desktop.program().signal(libc::SIGINT);
+    assert_eq!(desktop.program().ended().signal(), Some(libc::SIGINT));
+    let output = desktop.output();
+    assert!(
+        output.ends_with("Saved scene-unsaved-1.toml\ninterrupted\n"),
+        "{output}"
+    );
+    assert_eq!(saved(&desktop, "scene.toml"), SCENE);
+    assert_eq!(saved(&desktop, "scene-unsaved-1.toml"), edited);
+}
+
 #[test]
 fn the_users_file_is_one_key_back_from_the_demos_and_another_opens_by_name() {
     let mut desktop = opened(Gpu::LAVAPIPE);
