@@ -9,8 +9,8 @@
 //!    those answers up in one counter, or combines them bit by bit as the [`condition`] says.
 //! 3. Points that are not on the result's surface go back to the farthest depth.
 //! 4. The pass draws the operand's triangles into the frame, only at the depth that is left. Layers
-//!    that do not overlap on screen share one [`merge`]. With shadows, a plain opaque pass merges only
-//!    depth, and then shades each pixel once, at equal depth.
+//!    that do not overlap on screen share one [`merge`]. A plain opaque pass may merge only
+//!    depth, and then shade each pixel once, at equal depth.
 //!
 //! Only the triangles that another operand's surface may cut go this way. [`triage`] draws or drops the
 //! others outright, and [`band`] and [`relevant`] shorten the count.

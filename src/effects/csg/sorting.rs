@@ -14,14 +14,15 @@ use crate::planner::{DepthRole, Encoder, Frustum, PosedObject, SurfacePass};
 use crate::state::Face;
 use crate::threads;
 
-/// Shading at equal depth takes one more draw. That pays if shadows need the depth first.
+/// Shading at equal depth takes one more draw. That pays if shadows need the depth first, or on a large layer.
 pub fn gains_by_shading_later(
     encoder: &Encoder<'_>,
     pass: &SurfacePass<'_>,
     candidate: &Candidate<'_>,
 ) -> bool {
+    const LARGE: u64 = 200 * 200;
     let mut programs = candidate.draws.iter().map(|draw| &draw.program);
-    encoder.world.mask_layers > 0
+    (encoder.world.mask_layers > 0 || candidate.rect.area() > LARGE)
         && pass.role() == DepthRole::Repeatable
         && programs.all(|program| matches!(program, Program::Surface(_)))
         && candidate.condition != Condition::Known(true)
