@@ -14,7 +14,7 @@ use crate::{Renderer, Scene, Size, inspect};
 const EXAMPLES: &str = "\
 Examples:
   stencil-lab explain outline --pixel 640,360
-    stencil-lab explain portals --pixel 640,360 --why-not statue
+  stencil-lab explain portals --pixel 640,360 --why-not statue
   stencil-lab explain Mask.shader Window.shader --pixel 600,300 --json";
 
 /// Say what each step did to one pixel, and why, as measured on the GPU

@@ -51,7 +51,7 @@ pub fn build(loader: &mut Loader, models: &[Source], shaders: &[Source]) -> Resu
         };
         (side_by_side(loader, meshes), Vec3::new(0.25, height, 1.0))
     } else {
-        // Without shadows, all eight stencil bits are the shaders' own.
+        // Shadows would add steps to the plan that are not the shaders' own.
         for light in &mut scene.lights {
             light.shadows = Shadows::None;
         }

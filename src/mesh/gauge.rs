@@ -10,6 +10,8 @@ use super::Mesh;
 
 /// A face of the cube map has this many cells a side.
 const CELLS: usize = 16;
+/// A point on the surface has a gauge within this of 1.
+const ROUNDING: f32 = 2e-5;
 /// A larger mesh would take too long to measure.
 const MOST_TRIANGLES: usize = 20_000;
 
@@ -93,12 +95,13 @@ impl Gauge {
             return Some(false);
         }
         let slack = margin / inner;
-        if longest < outer * outer
-            && [a, b, c]
-                .into_iter()
-                .all(|corner| self.at(corner) < 1.0 - slack)
-        {
-            return Some(true);
+        // A corner may lie on the surface if the middle is well inside, as between copies of one flat-ended tool.
+        let is_within = |corner| self.at(corner) < 1.0 + ROUNDING;
+        if longest < outer * outer && [a, b, c].into_iter().all(is_within) {
+            let is_clear = |corner| self.at(corner) < 1.0 - slack;
+            if self.at(middle / 3.0) < 1.0 - 16.0 * slack || [a, b, c].into_iter().all(is_clear) {
+                return Some(true);
+            }
         }
         let (face, cell, _) = locate(middle);
         let normal = (b - a).cross(c - a);
@@ -157,6 +160,29 @@ fn locate(direction: Vec3A) -> (usize, [usize; 2], Vec2) {
 mod tests {
     use super::*;
     use crate::mesh::Primitive;
+
+    #[test]
+    fn a_wall_that_stands_on_a_face_is_inside_and_a_flush_face_is_left_open() {
+        let gauge = Gauge::of(&Primitive::Cylinder.mesh()).unwrap();
+        let verdict = |corners: [[f32; 3]; 3]| {
+            gauge.contains(
+                corners.map(|corner| gauge.to_unit.transform_point3a(corner.into())),
+                1e-3,
+            )
+        };
+        assert_eq!(
+            verdict([[0.1, -0.5, 0.2], [0.15, -0.5, 0.2], [0.1, 0.5, 0.2]]),
+            Some(true)
+        );
+        assert_eq!(
+            verdict([[0.1, -0.5, 0.2], [0.15, -0.5, 0.2], [0.1, -0.5, 0.0]]),
+            None
+        );
+        assert_eq!(
+            verdict([[0.1, -0.501, 0.2], [0.15, -0.5, 0.2], [0.1, 0.5, 0.2]]),
+            None
+        );
+    }
 
     #[test]
     fn verdicts_agree_with_every_plane_and_few_are_left_open() {
