@@ -15,6 +15,9 @@ const ROUNDING: f32 = 2e-5;
 /// A larger mesh would take too long to measure.
 const MOST_TRIANGLES: usize = 20_000;
 
+/// This is enough for a built-in cylinder or cone.
+const MOST_CORNERS: usize = 130;
+
 /// All of it is in a space where the mesh's middle is the origin and its box is about two across.
 #[derive(Debug)]
 pub struct Gauge {
@@ -25,6 +28,8 @@ pub struct Gauge {
     at_corners: Vec<f32>,
     /// The mesh lies where the product with each of these is at most 1.
     planes: Vec<Vec3>,
+    /// These are its corners, if it has few.
+    corners: Vec<Vec3A>,
 }
 
 impl Gauge {
@@ -74,6 +79,11 @@ impl Gauge {
                 .map(|toward| farthest(&faces, toward).0)
                 .collect(),
             planes: directions(CELLS, 0.5).map(touching).collect(),
+            corners: if points.len() <= MOST_CORNERS {
+                points.clone()
+            } else {
+                Vec::new()
+            },
         };
         (gauge.radii[0] > 0.0 && gauge.planes.iter().all(|plane| plane.is_finite()))
             .then_some(gauge)
@@ -110,6 +120,26 @@ impl Gauge {
                 > 1.0 + slack
                 || normal.dot(a).abs() > (outer + margin) * normal.length();
         is_outside.then_some(false)
+    }
+
+    /// Whether all of it plainly lies behind a triangle's plane, or flush with it. `known` keeps the
+    /// last such plane, since the triangles of one face come together.
+    pub fn is_behind(&self, corners @ [a, b, c]: [Vec3A; 3], known: &mut Option<Vec3A>) -> bool {
+        let lies_in = |plane: Vec3A| {
+            corners
+                .iter()
+                .all(|&corner| (plane.dot(corner) - 1.0).abs() <= ROUNDING)
+        };
+        let normal = (b - a).cross(c - a);
+        if self.corners.is_empty() || normal.dot(a) <= 0.0 {
+            return false;
+        } else if known.is_some_and(lies_in) {
+            return true;
+        }
+        let plane = normal / normal.dot(a);
+        let is_behind = (self.corners.iter()).all(|&corner| plane.dot(corner) <= 1.0 + ROUNDING);
+        *known = is_behind.then_some(plane).or(*known);
+        is_behind
     }
 
     /// No less than the gauge of a point.

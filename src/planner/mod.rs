@@ -32,7 +32,7 @@ pub use drawn_tiles::DrawnTiles;
 pub use encoder::Encoder;
 pub use footprint::{Footprint, is_culled};
 pub use frustum::{Frustum, NESTED_NEAREST_DEPTH, ViewMask};
-pub use instance::{MeshInstance, plane_span};
+pub use instance::{MeshInstance, corners_of, plane_span};
 pub use lights::PosedLight;
 pub use pending::{DepthRole, PendingStep, Receiver};
 pub use posed::{PosedObject, PosedShape};

@@ -128,6 +128,12 @@ impl Stencil {
         self
     }
 
+    /// As [`Self::then`], and where the stencil test fails too.
+    pub(crate) const fn then_always(mut self, operation: StencilOp, write_mask: u8) -> Self {
+        (self.front.fail, self.back.fail) = (operation, operation);
+        self.then(operation, write_mask)
+    }
+
     /// Counts front faces up and back faces down, in the low bits that `counter` has.
     pub(crate) fn winding(counter: u8) -> Self {
         let mut stencil = Self::OFF.then(StencilOp::IncrWrap, counter);
@@ -137,10 +143,7 @@ impl Stencil {
 
     /// Counts every fragment, and passes only the one that finds `earlier` before it at its pixel.
     pub(crate) fn routing(earlier: u8) -> Self {
-        let mut stencil =
-            Self::test(Compare::Equal, earlier, u8::MAX).then(StencilOp::IncrSat, u8::MAX);
-        (stencil.front.fail, stencil.back.fail) = (StencilOp::IncrSat, StencilOp::IncrSat);
-        stencil
+        Self::test(Compare::Equal, earlier, u8::MAX).then_always(StencilOp::IncrSat, u8::MAX)
     }
 
     pub(crate) fn face(&self, face: Face) -> StencilFace {

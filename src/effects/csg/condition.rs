@@ -20,6 +20,15 @@ pub enum Probe {
 }
 
 impl Probe {
+    /// The one that lies outside an operand, from its points on this side.
+    pub fn outward_of(face: Face) -> Self {
+        if face == Face::Front {
+            Self::InFront
+        } else {
+            Self::Behind
+        }
+    }
+
     /// The draws that count an object's faces: what each culls, and which way it moves them in depth.
     pub fn counts(self) -> &'static [(Cull, f32)] {
         match self {
@@ -57,11 +66,7 @@ impl Points<'_> {
 
     /// Narrows a condition to the points that no other part of their own operand covers.
     pub fn outside_own_operand(&self, condition: Condition) -> Condition {
-        let outward = if self.face == Face::Front {
-            Probe::InFront
-        } else {
-            Probe::Behind
-        };
+        let outward = Probe::outward_of(self.face);
         Condition::any([Condition::Inside(self.operand, outward), condition.not()]).not()
     }
 
@@ -167,10 +172,12 @@ impl Condition {
     }
 
     /// The same, given whether the points are all inside an object or all outside it, where that is known.
-    pub fn simplified(&self, is_inside: &dyn Fn(usize) -> Option<bool>) -> Self {
+    pub fn simplified(&self, is_inside: &dyn Fn(usize, Probe) -> Option<bool>) -> Self {
         match self {
             Self::Known(_) => self.clone(),
-            &Self::Inside(index, _) => is_inside(index).map_or_else(|| self.clone(), Self::Known),
+            &Self::Inside(index, probe) => {
+                is_inside(index, probe).map_or_else(|| self.clone(), Self::Known)
+            }
             Self::Not(opposite) => opposite.simplified(is_inside).not(),
             Self::Any(options) => {
                 Self::any(options.iter().map(|option| option.simplified(is_inside)))

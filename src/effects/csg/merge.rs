@@ -2,11 +2,11 @@
 
 use super::condition::Condition;
 use super::triage::FEWEST_TRIANGLES;
-use super::{Candidate, trim};
+use super::{Candidate, in_frame, trim};
 use crate::error::Result;
 use crate::mesh::Sides;
 use crate::plan::{Clear, Draw, Geometry, Label, Rect, RenderTarget};
-use crate::planner::{DepthRole, Encoder, layer_rects};
+use crate::planner::{DepthRole, Encoder, ViewMask, layer_rects};
 use crate::state::{Compare, Face, Stencil};
 
 /// Layers that lie apart on the screen, each with its number unless it is its mesh's only one.
@@ -43,12 +43,35 @@ pub fn draw_all(
             )
             .within(candidate.rect);
     };
-    for batch in batches(encoder, &later)? {
+    let mut later = batches(encoder, &later)?;
+    if let Some(batch) = best_for_frame(encoder, &later).map(|index| later.remove(index)) {
+        in_frame::add_first(encoder, |encoder| find_surface(encoder, &batch))?;
+    }
+    for batch in later {
         encoder.with_role(DepthRole::DepthOnly, |encoder| {
             merge(encoder, &batch, add_depth)
         })?;
     }
     Ok(())
+}
+
+/// The number of the largest batch that the frame has room for. A nested view lacks a stencil bit.
+fn best_for_frame(encoder: &Encoder<'_>, batches: &[Batch<'_>]) -> Option<usize> {
+    let rects = |index: usize| batches[index].iter().map(|(candidate, _)| candidate.rect);
+    let largest =
+        (0..batches.len()).max_by_key(|&index| rects(index).map(Rect::area).sum::<u64>())?;
+    let rect = rects(largest).reduce(Rect::union)?;
+    (encoder.frustum.mask == ViewMask::None && in_frame::has_room(encoder, rect)).then_some(largest)
+}
+
+/// Leaves the depth of the points of the layers that are on the result's surface.
+fn find_surface(encoder: &mut Encoder<'_>, batch: &Batch<'_>) -> Result<()> {
+    // This goes stage by stage rather than layer by layer, for fewer changes of pipeline.
+    for (candidate, layer) in batch {
+        draw_layer(encoder, candidate, *layer);
+    }
+    let candidates = Vec::from_iter(batch.iter().map(|(candidate, _)| candidate));
+    trim::layers(encoder, &candidates)
 }
 
 fn merge(encoder: &mut Encoder<'_>, batch: &Batch<'_>, add: Add<'_>) -> Result<()> {
@@ -62,14 +85,7 @@ fn merge(encoder: &mut Encoder<'_>, batch: &Batch<'_>, add: Add<'_>) -> Result<(
         };
         encoder.clear("clear the scratch buffer", candidate.reach(encoder), clear);
     }
-    // This goes stage by stage rather than layer by layer, for fewer changes of pipeline.
-    for (candidate, layer) in batch {
-        draw_layer(encoder, candidate, *layer);
-    }
-    trim::layers(
-        encoder,
-        &Vec::from_iter(batch.iter().map(|(candidate, _)| candidate)),
-    )?;
+    find_surface(encoder, batch)?;
     encoder.target = RenderTarget::Picture;
     for (candidate, _) in batch {
         for draw in &candidate.draws {

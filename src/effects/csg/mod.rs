@@ -15,6 +15,9 @@
 //! Only the triangles that another operand's surface may cut go this way. [`triage`] draws or drops the
 //! others outright, and [`band`] and [`relevant`] shorten the count.
 //!
+//! The largest layer skips the merge where it can be found [`in_frame`]. A few large convex operands
+//! need no layers at all: they are subtracted there in [`sequence`].
+//!
 //! Only faces behind a point are counted, with depth clamped, so it does not matter where the camera
 //! is or what the near and far planes cut. The frame's own stencil is the pass's alone. Where
 //! faces lie too close for depth to tell apart, [`resolution`] hands the result to its boundary.
@@ -23,9 +26,11 @@ mod band;
 mod condition;
 mod faces;
 mod flush;
+mod in_frame;
 mod merge;
 mod relevant;
 mod resolution;
+mod sequence;
 mod sides;
 mod sorting;
 mod triage;
@@ -37,12 +42,14 @@ use glam::{Affine3A, Mat3};
 use rustc_hash::FxHashMap;
 
 use crate::error::Result;
-use crate::mesh::Bounds;
+
 use crate::plan::{Draw, Geometry, Label, Rect};
 use crate::planner::{DepthRole, Encoder, Frustum, MeshInstance, Solid, SurfacePass, joined};
 use crate::state::{Compare, Cull, Face, RenderState, Stencil};
 use condition::{Condition, Points};
-use sorting::Sorted;
+use resolution::Resolution;
+use sequence::Sequence;
+use sorting::{Rivals, Sorted};
 use triage::Picked;
 
 /// One side of one operand, where it may show.
@@ -70,14 +77,17 @@ struct Candidate<'a> {
 /// Draws a pass on the surface of a solid.
 pub fn draw(encoder: &mut Encoder<'_>, pass: &SurfacePass<'_>, solid: &Solid) -> Result<()> {
     encoder.group(pass.object.name(), |encoder| {
-        if resolution::needs_boundary(&encoder.frustum, pass.object, solid) {
-            pass.draw_boundary(encoder);
-        } else {
-            for side in [Face::Back, Face::Front]
-                .into_iter()
-                .filter(|&side| pass.shows(side == Face::Front))
-            {
-                draw_candidates(encoder, pass, candidates(encoder, solid, side))?;
+        match resolution::of(&encoder.frustum, pass.object, solid) {
+            Resolution::Boundary => pass.draw_boundary(encoder),
+            resolution => {
+                let sides = [Face::Back, Face::Front].into_iter();
+                for side in sides.filter(|&side| pass.shows(side == Face::Front)) {
+                    let candidates = with_draws(encoder, pass, candidates(encoder, solid, side));
+                    match Sequence::of(encoder, pass, solid, &candidates, resolution) {
+                        Some(sequence) => draw_in_sequence(encoder, pass, &sequence, candidates),
+                        None => draw_in_layers(encoder, pass, candidates)?,
+                    }
+                }
             }
         }
         let Some(sliced) =
@@ -87,26 +97,49 @@ pub fn draw(encoder: &mut Encoder<'_>, pass: &SurfacePass<'_>, solid: &Solid) ->
         };
         let mut caps = candidates(encoder, &sliced, Face::Front);
         caps.retain(|candidate| candidate.index >= solid.operands.len());
-        draw_candidates(encoder, pass, caps)
+        draw_in_layers(encoder, pass, with_draws(encoder, pass, caps))
     })
 }
 
-fn draw_candidates(
+/// The candidates that a pass draws, with its draws of them.
+fn with_draws<'a>(
+    encoder: &Encoder<'_>,
+    pass: &SurfacePass<'_>,
+    mut candidates: Vec<Candidate<'a>>,
+) -> Vec<Candidate<'a>> {
+    candidates.retain_mut(|candidate| {
+        candidate.draws = candidate.part_draws(encoder, pass, None);
+        !candidate.draws.is_empty()
+    });
+    candidates
+}
+
+fn draw_in_sequence(
     encoder: &mut Encoder<'_>,
     pass: &SurfacePass<'_>,
-    mut candidates: Vec<Candidate<'_>>,
+    sequence: &Sequence<'_>,
+    candidates: Vec<Candidate<'_>>,
+) {
+    sequence.draw(encoder);
+    for mut candidate in candidates {
+        if let Some(rect) = candidate.rect.intersection(sequence.rect) {
+            candidate.rect = rect;
+            candidate.shade(encoder, pass);
+        }
+    }
+}
+
+fn draw_in_layers(
+    encoder: &mut Encoder<'_>,
+    pass: &SurfacePass<'_>,
+    candidates: Vec<Candidate<'_>>,
 ) -> Result<()> {
     let add = |encoder: &mut Encoder<'_>, candidate: &Candidate<'_>, purpose, draw| {
-        let label = pass.label_of(&candidate.operand().name, purpose);
-        pass.add(encoder, label, draw).within(candidate.rect);
+        candidate.add(encoder, pass, purpose, draw);
     };
-    for candidate in &mut candidates {
-        candidate.draws = candidate.part_draws(encoder, pass, None);
-    }
-    candidates.retain(|candidate| !candidate.draws.is_empty());
     let (sorted, rivals) = (
         sorting::sort_all(&encoder.frustum, &candidates),
-        sorting::rivals(encoder, pass.object),
+        Rivals::of(encoder, pass.object),
     );
 
     let mut tried = Vec::new();
@@ -131,21 +164,15 @@ fn draw_candidates(
             (candidate.condition, candidate.behind) = (triage.condition, behind.into());
             (candidate.rect, bounds) = (extent.tiles.rect, extent.bounds);
         }
-        let reach = bounds.grown(sides::margin(operand));
-        let is_apart = |rival: &Bounds| rival.intersection(reach).is_empty();
-        candidate.is_shaded_later = sorting::gains_by_shading_later(encoder, pass, &candidate)
-            && rivals.iter().all(is_apart);
+        candidate.is_shaded_later = sorting::can_be_shaded_later(pass, &candidate)
+            && sorting::gains_by_shading_later(encoder, &candidate)
+            && rivals.are_apart_from(bounds, operand);
         tried.push(candidate);
     }
     merge::draw_all(encoder, &tried, &add)?;
-    encoder.with_role(DepthRole::ColorOnly, |encoder| {
-        for candidate in tried.iter().filter(|candidate| candidate.is_shaded_later) {
-            for mut draw in candidate.draws.iter().cloned() {
-                (draw.state.ztest, draw.state.zwrite) = (Compare::Equal, false);
-                add(encoder, candidate, "shade what is left", draw);
-            }
-        }
-    });
+    for candidate in tried.iter().filter(|candidate| candidate.is_shaded_later) {
+        candidate.shade(encoder, pass);
+    }
     Ok(())
 }
 
@@ -263,6 +290,27 @@ impl<'a> Candidate<'a> {
     fn reach(&self, encoder: &Encoder<'_>) -> Rect {
         // Workaround: the edge of a scissor with multisampling.
         self.rect.widened(encoder.frustum.size.rect())
+    }
+
+    fn add(
+        &self,
+        encoder: &mut Encoder<'_>,
+        pass: &SurfacePass<'_>,
+        purpose: &'static str,
+        draw: Draw,
+    ) {
+        let label = pass.label_of(&self.operand().name, purpose);
+        pass.add(encoder, label, draw).within(self.rect);
+    }
+
+    /// Draws it where the frame has its depth already.
+    fn shade(&self, encoder: &mut Encoder<'_>, pass: &SurfacePass<'_>) {
+        encoder.with_role(DepthRole::ColorOnly, |encoder| {
+            for mut draw in self.draws.iter().cloned() {
+                (draw.state.ztest, draw.state.zwrite) = (Compare::Equal, false);
+                self.add(encoder, pass, "shade what is left", draw);
+            }
+        });
     }
 
     /// Makes a draw of the operand one of this side of the result.

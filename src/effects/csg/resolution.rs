@@ -17,8 +17,18 @@ const DEPTH_STEPS: f32 = 32.0;
 /// Faces that come close over fewer pixels than this only graze each other.
 const LEAST_AREA: f64 = 16.0;
 
+/// What it takes to find a result's surface.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Resolution {
+    /// Depths can be compared as they are, for rounding decides nothing that shows.
+    Exact,
+    /// Points must be tested a little off their faces.
+    Probed,
+    Boundary,
+}
+
 /// Passes must agree on their depth, so this is one answer for all the object's.
-pub fn needs_boundary(frustum: &Frustum, object: &PosedObject<'_>, solid: &Solid) -> bool {
+pub fn of(frustum: &Frustum, object: &PosedObject<'_>, solid: &Solid) -> Resolution {
     let passes = object.passes().filter(|pass| pass.keeps_shape());
     // The layers are merged in no order that blending could use.
     let blends_alone = |material: &Arc<Material>| {
@@ -30,7 +40,7 @@ pub fn needs_boundary(frustum: &Frustum, object: &PosedObject<'_>, solid: &Solid
     let spoils_layers =
         |pass: &Pass| pass.state.depth_bias != DepthBias::default() || counts_faces(pass);
     if object.materials.iter().any(blends_alone) || passes.clone().any(spoils_layers) {
-        return true;
+        return Resolution::Boundary;
     }
     let blends = passes.clone().any(|pass| pass.state.blend.is_some());
 
@@ -46,15 +56,26 @@ pub fn needs_boundary(frustum: &Frustum, object: &PosedObject<'_>, solid: &Solid
     let resolution = (PIXELS * frustum.pixel_size_at(farthest)
         + DEPTH_STEPS * frustum.depth_step_at(farthest))
         / least_scale;
-    let unresolved = contacts.pairs.iter().filter(|contact| {
-        contact.gap.is_none_or(|gap| gap < f64::from(resolution))
-            && (contact.is_wall || (contact.face_alike && !look_alike(contact)))
-    });
+    let is_close = |contact: &&Contact| contact.gap.is_none_or(|gap| gap < f64::from(resolution));
+    let mut close = contacts.pairs.iter().filter(is_close);
+    let unresolved = (close.clone())
+        .filter(|contact| contact.is_wall || (contact.face_alike && !look_alike(contact)));
     let pixel = f64::from(frustum.pixel_size_at(nearest) / most_scale);
     let area: f64 = unresolved.map(|contact| contact.area).sum();
     // However small a flat wall is on the screen, it may be all that there is of the result.
-    area > (LEAST_AREA * pixel * pixel)
-        .min(0.01 * f64::from(object.bounds.radius() / most_scale).powi(2))
+    let most_area = (LEAST_AREA * pixel * pixel)
+        .min(0.01 * f64::from(object.bounds.radius() / most_scale).powi(2));
+    let either_will_do = |contact: &Contact| {
+        let [first, second] = contacts.leaves_of(contact);
+        contact.face_alike && first.is_added == second.is_added
+    };
+    if area > most_area {
+        Resolution::Boundary
+    } else if close.all(either_will_do) {
+        Resolution::Exact
+    } else {
+        Resolution::Probed
+    }
 }
 
 /// Whether a second face at a pixel would change the stencil value that the pass leaves.

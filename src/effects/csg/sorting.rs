@@ -4,55 +4,61 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::Candidate;
 use super::condition::Condition;
 use super::relevant::{Boxes, Extent};
 use super::triage::{self, Triage};
+use super::{Candidate, sides};
 use crate::mesh::Bounds;
 use crate::plan::Program;
-use crate::planner::{DepthRole, Encoder, Frustum, PosedObject, SurfacePass};
+use crate::planner::{DepthRole, Encoder, Frustum, MeshInstance, PosedObject, SurfacePass};
 use crate::state::Face;
 use crate::threads;
 
-/// Shading at equal depth takes one more draw. That pays if shadows need the depth first, or on a large layer.
-pub fn gains_by_shading_later(
-    encoder: &Encoder<'_>,
-    pass: &SurfacePass<'_>,
-    candidate: &Candidate<'_>,
-) -> bool {
-    const LARGE: u64 = 200 * 200;
+/// Whether a pass shows the same if only a candidate's depth is found, and it is shaded at equal depth.
+pub fn can_be_shaded_later(pass: &SurfacePass<'_>, candidate: &Candidate<'_>) -> bool {
     let mut programs = candidate.draws.iter().map(|draw| &draw.program);
-    (encoder.world.mask_layers > 0 || candidate.rect.area() > LARGE)
-        && pass.role() == DepthRole::Repeatable
+    pass.role() == DepthRole::Repeatable
         && programs.all(|program| matches!(program, Program::Surface(_)))
-        && candidate.condition != Condition::Known(true)
         // The caps of one plane all lie at one depth.
         && !candidate.solid.is_cap(candidate.index)
 }
 
+/// Shading at equal depth takes one more draw. That pays if shadows need the depth first, or on a large layer.
+pub fn gains_by_shading_later(encoder: &Encoder<'_>, candidate: &Candidate<'_>) -> bool {
+    const LARGE: u64 = 200 * 200;
+    (encoder.world.mask_layers > 0 || candidate.rect.area() > LARGE)
+        && candidate.condition != Condition::Known(true)
+}
+
 /// The boxes of the objects near a result that may be drawn before it. A face that is cut away may
 /// lie at the very depth of one of theirs.
-pub fn rivals(encoder: &Encoder<'_>, result: &PosedObject<'_>) -> Vec<Bounds> {
-    let reach = result.bounds.grown(0.01 * result.bounds.radius());
-    let is_rival = |other: &&PosedObject<'_>| {
-        let is_later = || {
-            other.object.opening.is_none()
-                && encoder
-                    .queue
-                    .iter()
-                    .any(|later| later.object.index == other.index)
+pub struct Rivals(Vec<Bounds>);
+
+impl Rivals {
+    pub fn of(encoder: &Encoder<'_>, result: &PosedObject<'_>) -> Self {
+        let reach = result.bounds.grown(0.01 * result.bounds.radius());
+        let is_rival = |other: &&PosedObject<'_>| {
+            let is_later = || {
+                other.object.opening.is_none()
+                    && encoder
+                        .queue
+                        .iter()
+                        .any(|later| later.object.index == other.index)
+            };
+            other.index != result.index
+                && !other.is_operand
+                && !other.bounds.intersection(reach).is_empty()
+                && !is_later()
         };
-        other.index != result.index
-            && !other.is_operand
-            && !other.bounds.intersection(reach).is_empty()
-            && !is_later()
-    };
-    encoder
-        .world
-        .objects()
-        .filter(is_rival)
-        .map(|other| other.bounds)
-        .collect()
+        let rivals = encoder.world.objects().filter(is_rival);
+        Self(rivals.map(|other| other.bounds).collect())
+    }
+
+    /// The box holds some of an operand's triangles.
+    pub fn are_apart_from(&self, bounds: Bounds, operand: &MeshInstance) -> bool {
+        let reach = bounds.grown(sides::margin(operand));
+        (self.0.iter()).all(|rival| rival.intersection(reach).is_empty())
+    }
 }
 
 /// What the CPU has found out about a candidate in one view.

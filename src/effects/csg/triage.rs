@@ -9,7 +9,7 @@ use std::ops::Range;
 use glam::{Affine3A, Vec3A};
 
 use super::Candidate;
-use super::condition::Condition;
+use super::condition::{Condition, Probe};
 use super::sides;
 use crate::mesh::{Bounds, Part};
 use crate::plan::{Geometry, Plan};
@@ -84,6 +84,7 @@ pub fn sort(frustum: &Frustum, candidate: &Candidate<'_>) -> Option<Triage> {
     }
     let judge = Judge {
         operand,
+        face,
         others: &candidate.solid.operands,
     };
     let eye = operand.to_local(frustum.view.eye);
@@ -114,8 +115,8 @@ pub fn sort(frustum: &Frustum, candidate: &Candidate<'_>) -> Option<Triage> {
             }
         }
     }
-    let condition = candidate.condition.simplified(&|other| {
-        let contains = judge.against(other);
+    let condition = candidate.condition.simplified(&|other, probe| {
+        let mut contains = judge.against(other, probe);
         let first = cut
             .first()
             .map_or(Some(false), |&number| contains(number))?;
@@ -133,6 +134,7 @@ pub fn sort(frustum: &Frustum, candidate: &Candidate<'_>) -> Option<Triage> {
 
 struct Judge<'a> {
     operand: &'a MeshInstance,
+    face: Face,
     others: &'a [MeshInstance],
 }
 
@@ -149,9 +151,11 @@ impl Judge<'_> {
     fn verdicts(&self, condition: &Condition, numbers: &[u32]) -> Vec<Option<bool>> {
         match condition {
             &Condition::Known(value) => vec![Some(value); numbers.len()],
-            &Condition::Inside(other, _) => {
-                numbers.iter().copied().map(self.against(other)).collect()
-            }
+            &Condition::Inside(other, probe) => numbers
+                .iter()
+                .copied()
+                .map(self.against(other, probe))
+                .collect(),
             Condition::Not(opposite) => {
                 let verdicts = self.verdicts(opposite, numbers).into_iter();
                 verdicts
@@ -189,7 +193,7 @@ impl Judge<'_> {
     }
 
     /// Tells whether a triangle is all inside another operand or all outside it, if that is plain.
-    fn against(&self, other: usize) -> impl Fn(u32) -> Option<bool> {
+    fn against(&self, other: usize, probe: Probe) -> impl FnMut(u32) -> Option<bool> {
         let other = &self.others[other];
         let gauge = other.mesh.gauge();
         let from_world = gauge
@@ -202,6 +206,11 @@ impl Judge<'_> {
             Vec3A::from([rows.x_axis, rows.y_axis, rows.z_axis].map(|row| row.length() as f32));
         let margins = stretch * sides::margin(self.operand);
         let (Bounds { min, max }, margin) = (other.mesh.bounds, margins.length());
+        let (is_outward, is_mirrored) = (
+            probe == Probe::outward_of(self.face),
+            transform.matrix3.determinant() < 0.0,
+        );
+        let mut clear_plane = None;
         move |number| {
             let [a, b, c] = self.corners(number);
             let corners @ [a, b, c] = [
@@ -215,7 +224,11 @@ impl Judge<'_> {
                 .any()
             };
             match gauge {
-                Some(gauge) => gauge.contains(corners, margin),
+                Some(gauge) => gauge.contains(corners, margin).or_else(|| {
+                    // Copies of a flat-ended tool share a plane, and the probe is on its outer side.
+                    let corners = if is_mirrored { [a, c, b] } else { corners };
+                    (is_outward && gauge.is_behind(corners, &mut clear_plane)).then_some(false)
+                }),
                 None => misses_box().then_some(false),
             }
         }

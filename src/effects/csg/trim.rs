@@ -50,7 +50,11 @@ pub fn layers<'a>(encoder: &mut Encoder<'_>, candidates: &[&'a Candidate<'a>]) -
         } else {
             Compare::Equal
         };
-        verdicts.push((candidate, Stencil::test(rejects, value_if_false, bits)));
+        let mut stencil = Stencil::test(rejects, value_if_false, bits);
+        if !encoder.target.has_scratch_buffer() {
+            stencil = stencil.then_always(StencilOp::Zero, u8::MAX);
+        }
+        verdicts.push((candidate, stencil));
     }
     while let Some(&(first, stencil)) = verdicts.first() {
         let rects = Vec::from_iter(
