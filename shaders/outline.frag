@@ -80,25 +80,28 @@ bool shows_inside(float along, vec2 outward) {
 }
 
 // Any point of the edge within `reach` of `along` will do, and the farthest on each side stand for them all.
-bool is_in_sight(float along, float reach, vec2 outward) {
-    bool is_seen = shows_inside(along, outward) || shows_inside(along - reach, outward) || shows_inside(along + reach, outward);
+// The answer may be wrong for a fragment that `is_lost` anyway, so that its neighbours need not wait for it.
+bool is_in_sight(float along, float reach, vec2 outward, bool is_lost) {
+    bool is_seen = is_lost || shows_inside(along, outward) || shows_inside(along - reach, outward) || shows_inside(along + reach, outward);
     // An object that is thinner than a pixel is in sight where nothing at the four corners round a point hides it.
     // Few fragments get here, so it is one loop that ends early, and not twelve copies of its body.
-    for (int trial = 0; trial < 12 && !is_seen;) {
+    int trial = 0;
+    // Workaround: a loop that tests first.
+    if (!is_seen) do {
         vec3 edge = edge_at(clamp(along + float(trial / 4 - 1) * reach, 0.0, 1.0));
         vec2 near = edge.xy + (vec2(trial & 1, (trial >> 1) & 1) - 0.5) * CLEARANCE;
         Plane surface = surface_at(near);
         bool is_clear = surface.depth == OWN || spares(surface, edge, outward);
         is_seen = is_clear && trial % 4 == 3;
         trial = is_clear ? trial + 1 : (trial | 3) + 1;
-    }
+    } while (trial < 12 && !is_seen);
     return is_seen;
 }
 
 // The depth at which the stroke is tested, or HIDDEN if its edge is.
-float stroke_depth(float along, float gap, vec2 outward) {
+float stroke_depth(float along, float gap, vec2 outward, bool is_lost) {
     float reach = sqrt(max(draw.radius * draw.radius - gap * gap, 0.0)) / max(distance(ends.xy, ends.zw), 1e-6);
-    if (!is_in_sight(along, reach, outward)) {
+    if (!is_in_sight(along, reach, outward, is_lost)) {
         return HIDDEN;
     }
     // The depth test does the rest, once the stroke is lifted onto a surface that spares its edge.
@@ -115,10 +118,14 @@ void main() {
     vec2 outward = gap > 1e-3 ? offset / gap : normalize((ends.zw - ends.xy).yx * vec2(1.0, -1.0) + 1e-9);
     // The centre of a pixel on the edge may lie inside the object while some of its samples do not.
     int sides = gap < (SAMPLES > 1 ? 0.75 : 0.1) ? 2 : 1;
+    // The stroke does not reach it, or the stencil test will find it inside the silhouette.
+    bool is_lost = gap > draw.radius + 0.5 || (SAMPLES == 1 && depth_at(gl_FragCoord.xy) == OWN);
     float depth = HIDDEN;
-    for (int side = 0; side < sides; side++) {
-        depth = min(depth, stroke_depth(along, gap, side == 0 ? outward : -outward));
-    }
+    int side = 0;
+    // Workaround: a loop that tests first.
+    do {
+        depth = min(depth, stroke_depth(along, gap, side == 0 ? outward : -outward, is_lost));
+    } while (++side < sides && !is_lost);
     if (depth == HIDDEN) {
         discard;
     }

@@ -1,4 +1,5 @@
-//! The pixels that lie well inside a silhouette. A stroke that covers only those would change nothing.
+//! The pixels that lie well inside a silhouette. An edge among those needs no stroke, for all
+//! that it would cover outside is nearer to the silhouette's border.
 
 use glam::{IVec2, Vec2};
 
