@@ -115,7 +115,7 @@ impl<'a> Bench<'a> {
         index: usize,
         draw: &Draw,
     ) -> Result<Option<String>> {
-        let state = draw.state;
+        let (state, draw) = (draw.state, &draw.unculled());
         let mut probe = draw.retested(Stencil::OFF, Compare::Always, false);
         (probe.state.cull, probe.state.alpha_to_coverage) = (Cull::Off, false);
         let mesh = Draw {

@@ -141,7 +141,7 @@ impl Case<'_> {
 
     /// What keeps a draw from the pixel, if its triangles do lie over it.
     fn limit_of(&mut self, step: &Step) -> Result<Option<String>> {
-        let draw = step.draw().expect("only draws count");
+        let draw = &step.draw().expect("only draws count").unculled();
         let (mut probes, state) = (self.probes(), draw.state);
         let mut probe = self.unlimited(&mut probes, draw);
         let mut trials = vec![(probe.clone(), String::new())];

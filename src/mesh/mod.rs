@@ -29,7 +29,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Affine3A, Vec2, Vec3, Vec4};
+use glam::{Affine3A, Vec2, Vec3, Vec3A, Vec4};
 
 pub use animation::Animation;
 pub use boolean::boolean;
@@ -42,7 +42,7 @@ pub use cut::{Cut, CutMode, Cutter, clip_polygon};
 pub use cutout::{Cutout, Keep, Purpose, Trims};
 pub use fill::{FillRule, PlanarUv};
 pub use gauge::Gauge;
-pub use lids::loops;
+
 pub use material::{AlphaMode, MetallicRoughness, PartMaterial, Sampling, TextureMap, Wrap};
 pub use memo::{Boundary, Memo, Recipe, ShapeCache};
 pub use model::Model;
@@ -50,8 +50,8 @@ pub use primitives::Primitive;
 pub use projection::Projection;
 pub use tangents::corner_tangents;
 pub use texture::Texture;
-pub use topology::{Sides, Silhouette, Topology};
-pub use winding::{most_overlapping, winding_triangles};
+pub use topology::{Patch, Patches, Sides, Silhouette, Topology};
+pub use winding::{loops, most_overlapping, winding_triangles};
 
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -187,6 +187,21 @@ impl Mesh {
             transform.transform_point3(self.bounds.center()),
             self.radius * scale * 1.0001,
         )
+    }
+
+    /// Whether a triangle may show its front, or else its back, to a point (w = 1) or a direction
+    /// (w = 0). One that is nearly edge on may show either, as the GPU's rounding turns it.
+    #[inline]
+    pub fn may_face(&self, [a, b, c]: [u32; 3], viewpoint: Vec4, with_front: bool) -> bool {
+        let place = |index: u32| Vec3A::from(self.vertices[index as usize].position);
+        let (a, b, c) = (place(a), place(b), place(c));
+        let (normal, toward) = (
+            (b - a).cross(c - a),
+            Vec3A::from_vec4(viewpoint) - a * viewpoint.w,
+        );
+        let facing = normal.dot(toward);
+        (facing > 0.0) == with_front
+            || facing * facing <= 1e-4 * normal.length_squared() * toward.length_squared()
     }
 
     /// The nearest triangle that a ray meets from either side: how many times `direction` it is

@@ -19,30 +19,72 @@ pub struct CoarseFacet {
 }
 
 impl Mesh {
-    /// The indices of those triangles, for a light at a point (w = 1) or in a direction (w = 0).
-    /// One that has a weight in the light's silhouette lies behind itself too, and is listed twice.
-    pub fn past_the_terminator(&self, light: Vec4, weights: &[i8]) -> Vec<u32> {
+    /// Those triangles, for a light at a point (w = 1) or in a direction (w = 0). One that has a
+    /// weight in the light's silhouette lies behind itself too, and is listed twice. If only the
+    /// triangles with `kept` weights cast, then only the facets that lead on from them are listed.
+    pub fn past_the_terminator(
+        &self,
+        light: Vec4,
+        weights: &[i8],
+        kept: Option<&[i8]>,
+    ) -> Vec<[u32; 3]> {
         let toward =
             |corner: u32| light.truncate() - self.vertices[corner as usize].position * light.w;
         let is_shaded_lit =
             |&corner: &u32| self.vertices[corner as usize].normal.dot(toward(corner)) > 0.0;
-        let facets = self
-            .coarse_facets
-            .get_or_init(|| coarse_facets(self))
-            .iter();
+        let is_past = |facet: &&CoarseFacet| {
+            facet.normal.dot(toward(facet.corners[0])) < 0.0
+                && facet.corners.iter().any(is_shaded_lit)
+        };
+        let all = self.coarse_facets.get_or_init(|| coarse_facets(self));
+        let mut facets = Vec::from_iter(all.iter().filter(is_past));
+        if let Some(kept) = kept.filter(|_| !facets.is_empty()) {
+            facets = self.leading_on_from(kept, facets);
+        }
+        let weights = kept.unwrap_or(weights);
         let has_backs = std::cell::LazyCell::new(|| weights.contains(&-1));
-        facets
-            .filter(|facet| {
-                facet.normal.dot(toward(facet.corners[0])) < 0.0
-                    && facet.corners.iter().any(is_shaded_lit)
-            })
-            .flat_map(|facet| {
-                let casts = facet
-                    .triangle
-                    .map_or_else(|| *has_backs, |triangle| weights[triangle as usize] != 0);
-                std::iter::repeat_n(facet.corners, 1 + usize::from(casts)).flatten()
-            })
-            .collect()
+        let listed = |facet: &CoarseFacet| {
+            let casts = (facet.triangle)
+                .map_or_else(|| *has_backs, |triangle| weights[triangle as usize] != 0);
+            std::iter::repeat_n(facet.corners, 1 + usize::from(casts))
+        };
+        facets.into_iter().flat_map(listed).collect()
+    }
+
+    /// The facets that touch a triangle with a weight, or touch it through a few of the others.
+    fn leading_on_from<'a>(
+        &self,
+        weights: &[i8],
+        mut facets: Vec<&'a CoarseFacet>,
+    ) -> Vec<&'a CoarseFacet> {
+        const RINGS: usize = 4;
+        let topology = self.topology();
+        let mut is_reached = vec![false; topology.positions.len()];
+        for (corners, _) in topology
+            .triangles
+            .iter()
+            .zip(weights)
+            .filter(|(_, weight)| **weight != 0)
+        {
+            corners
+                .iter()
+                .for_each(|&corner| is_reached[corner as usize] = true);
+        }
+        let mut found = Vec::new();
+        for _ in 0..RINGS {
+            found.extend(facets.extract_if(.., |facet| {
+                let Some(corners) = facet.triangle.map(|own| topology.triangles[own as usize])
+                else {
+                    return true;
+                };
+                let touches = corners.iter().any(|&corner| is_reached[corner as usize]);
+                corners
+                    .iter()
+                    .for_each(|&corner| is_reached[corner as usize] |= touches);
+                touches
+            }));
+        }
+        found
     }
 }
 

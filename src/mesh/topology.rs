@@ -4,6 +4,7 @@
 //! and an edge's multiplicity is the number of triangles that then run along it one way, less those
 //! that run the other way (Kim, Kim and Turk, 2008). Edges of multiplicity zero are interior.
 
+mod patches;
 mod shared;
 mod shells;
 
@@ -13,6 +14,7 @@ use std::sync::{Arc, OnceLock};
 use glam::{Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
+pub use patches::{Patch, Patches};
 pub(super) use shared::SharedEdges;
 
 use super::folds::has_inverted_fold;

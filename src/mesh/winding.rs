@@ -2,9 +2,19 @@
 //! each point once for every layer there. Filling them takes one triangle for each edge.
 
 use glam::{Vec2, Vec3, Vec4};
+use rustc_hash::FxHashMap;
 
-use super::lids::loops;
 use super::{Bounds, Silhouette, Topology, clip_polygon};
+
+impl Silhouette {
+    /// Its edges as closed loops of corners.
+    pub fn loops(&self) -> Vec<Vec<u32>> {
+        let edges = self.edges.iter();
+        loops(&Vec::from_iter(edges.flat_map(|&(ends, count)| {
+            std::iter::repeat_n(ends, count as usize)
+        })))
+    }
+}
 
 impl Topology {
     /// Only what is on the positive side of all `planes` counts.
@@ -38,25 +48,49 @@ impl Topology {
             }
             self.border_of(weights)
         });
-        let edges = uncut.as_ref().unwrap_or(silhouette).edges.iter();
-        let edges = Vec::from_iter(
-            edges.flat_map(|&(ends, count)| std::iter::repeat_n(ends, count as usize)),
-        );
+
         let place = |corners: Vec<u32>| {
             corners
                 .into_iter()
                 .map(|corner| self.positions[corner as usize])
                 .collect()
         };
-        polygons.extend(loops(&edges).into_iter().map(place));
+        polygons.extend(
+            uncut
+                .as_ref()
+                .unwrap_or(silhouette)
+                .loops()
+                .into_iter()
+                .map(place),
+        );
         polygons
     }
 }
 
-/// Triangles that wind round each point as the polygons do, by the numbers of their corners end to end.
+/// Strings edges into closed loops of corners. As many edges must leave each corner as reach it.
+pub fn loops(edges: &[[u32; 2]]) -> Vec<Vec<u32>> {
+    // The edges that leave one corner form a linked list.
+    let mut first = FxHashMap::with_capacity_and_hasher(edges.len(), Default::default());
+    let next: Vec<_> = (edges.iter().enumerate())
+        .map(|(index, &[from, _])| first.insert(from, Some(index)).flatten())
+        .collect();
+    let walk = |&[mut corner, _]: &[u32; 2]| {
+        Vec::from_iter(std::iter::from_fn(|| {
+            let unused = first.get_mut(&corner)?;
+            let edge = (*unused)?;
+            *unused = next[edge];
+            Some(std::mem::replace(&mut corner, edges[edge][1]))
+        }))
+    };
+    let walks = edges.iter().map(walk);
+    walks.filter(|corners| !corners.is_empty()).collect()
+}
+
+/// Triangles that wind round each point as the polygons do, by the numbers of their corners
+/// end to end from `first`.
 /// Each round joins every other corner that is left, so nearly all the triangles are small.
-pub fn winding_triangles(polygons: &[Vec<Vec3>]) -> Vec<u32> {
-    let (mut indices, mut first) = (Vec::new(), 0);
+pub fn winding_triangles<T>(polygons: &[Vec<T>], mut first: u32) -> Vec<u32> {
+    let mut indices = Vec::new();
     for count in polygons.iter().map(|corners| corners.len() as u32) {
         let mut stride = 1;
         while 2 * stride < count {

@@ -20,6 +20,7 @@ pub(crate) use step::{
 pub(crate) use surface_material::SurfaceMaterial;
 
 use crate::error::Diagnostic;
+use crate::mesh::winding_triangles;
 use crate::state::ColorSpace;
 
 /// The ordered, labelled steps that draw one frame of a scene.
@@ -108,6 +109,11 @@ impl Plan {
         self.vertices
             .extend(positions.map(|position| position.extend(0.0)));
         first
+    }
+
+    /// Places polygons, and returns the indices of triangles that wind round each point as they do.
+    pub(crate) fn place_polygons(&mut self, polygons: &[Vec<Vec3>]) -> Vec<u32> {
+        winding_triangles(polygons, self.place(polygons.iter().flatten().copied()))
     }
 
     /// A step that gives the scratch buffer stencil 0 and depth 1, if the plan uses it. Effects leave

@@ -93,6 +93,8 @@ pub struct Draw {
     pub at_scratch_depth: bool,
     /// Without it, the program takes no shadows.
     pub shadow_mask: Option<ShadowMask>,
+    /// If the planner has picked the triangles in sight, it picked them from these of the mesh's indices.
+    pub culled_from: Option<[u32; 2]>,
 }
 
 /// The layers of the mask image that hold a draw's shadows.
@@ -123,6 +125,7 @@ impl Draw {
             inside_out: false,
             at_scratch_depth: false,
             shadow_mask: None,
+            culled_from: None,
         }
     }
 
@@ -157,6 +160,24 @@ impl Draw {
         let mut draw = self.without_color();
         (draw.state.stencil, draw.state.ztest, draw.state.zwrite) = (stencil, ztest, zwrite);
         draw.at_scratch_depth = false;
+        draw
+    }
+
+    /// The same, with the triangles that the planner has culled.
+    pub fn unculled(&self) -> Self {
+        let mut draw = Self {
+            culled_from: None,
+            ..self.clone()
+        };
+        if let (Geometry::Picked { mesh, .. }, Some([start, end])) =
+            (&self.geometry, self.culled_from)
+        {
+            draw.geometry = Geometry::Mesh {
+                mesh: mesh.clone(),
+                indices: start..end,
+                extrude: 0.0,
+            };
+        }
         draw
     }
 

@@ -2,11 +2,15 @@
 
 use glam::{DVec3, UVec2, Vec2, Vec4};
 
-use super::footprint::{Footprint, ScreenTriangle};
+use super::footprint::{Footprint, Rows, ScreenTriangle};
 use crate::plan::Rect;
 
 /// A tile of the finest level is this many pixels square.
-pub const TILE: u32 = 8;
+pub const TILE: u32 = 4;
+/// Snapping moves an edge by less than this many pixels.
+const SNAP: f32 = 0.125;
+/// A look-up reaches this far round its span, and so to the centre of any pixel that it has a sample of.
+const REACH: f32 = 0.5 + SNAP;
 /// A tile with nothing in it has this value.
 const EMPTY: f32 = -1.0;
 /// Rounding may move a depth by this much.
@@ -25,6 +29,8 @@ pub struct TileGrid {
     window: Window,
     bound: Bound,
     level: Level,
+    /// Row by row, nothing can be seen beyond these depths. There may be none.
+    limits: Vec<f32>,
 }
 
 pub struct DepthTiles {
@@ -59,15 +65,15 @@ struct Window {
 }
 
 impl Window {
-    fn of(rect: Rect) -> Self {
+    fn of(rect: Rect, margin: f32) -> Self {
         let (start, last) = (rect.min(), rect.max() - rect.min() - 1.0);
         Self {
-            start: Vec4::from((start + 1.0, start - 1.0)),
+            start: Vec4::from((start + margin, start - margin)),
             last: Vec4::from((last, last)),
         }
     }
 
-    /// The first and the last tile within a pixel of a span.
+    /// The first and the last tile within the margin of a span.
     #[inline(always)]
     fn tiles_under(&self, min: Vec2, max: Vec2) -> [UVec2; 2] {
         // Adding this leaves a whole number in a float's low bits, far sooner than a cast does.
@@ -91,9 +97,10 @@ impl TileGrid {
         let values = vec![EMPTY; size.element_product() as usize];
         Self {
             rect,
-            window: Window::of(rect),
+            window: Window::of(rect, SNAP),
             bound,
             level: Level { size, values },
+            limits: Vec::new(),
         }
     }
 
@@ -112,7 +119,7 @@ impl TileGrid {
     #[inline]
     pub fn add_triangle(&mut self, [a, b, c]: [Vec4; 3]) {
         /// A triangle that spans more pixels than this both ways gets only the tiles that it touches.
-        const SMALL: f32 = 3.0 * TILE as f32;
+        const SMALL: f32 = 4.0 * TILE as f32;
         match Footprint::of([a, b, c, c], self.rect) {
             Footprint::Outside => {}
             Footprint::Within { min, max, depths } if (max - min).min_element() <= SMALL => {
@@ -130,42 +137,64 @@ impl TileGrid {
             return;
         };
         let ([first, last], step) = (self.window.tiles_under(min, max), f64::from(TILE));
-        // A function of the picture differs by this much between a tile's middle and a pixel beyond its corner.
-        let reach = |function: DVec3| function.truncate().abs().element_sum() * (step / 2.0 + 1.0);
+        // A function of the picture differs by this much between a tile's middle and just beyond its corner.
+        let reach = |function: DVec3| {
+            function.truncate().abs().element_sum() * (step / 2.0 + f64::from(SNAP))
+        };
         let [u, v, w] = triangle.edges;
         let grown = [u, v, w, triangle.depth].map(|edge| edge + DVec3::Z * reach(edge));
-        for row in first.y..last.y + 1 {
-            let middle =
-                self.rect.min().as_dvec2() + (UVec2::new(first.x, row).as_dvec2() + 0.5) * step;
-            let Some([from, to]) = ScreenTriangle::span(&grown, middle, step, last.x - first.x)
-            else {
+        let origin = self.rect.min().as_dvec2() + (first.as_dvec2() + 0.5) * step;
+        let rows = Rows::new(grown, origin, step, last.x - first.x);
+        let (slope, slack) = (
+            (triangle.depth.x * step) as f32,
+            reach(triangle.depth) as f32,
+        );
+        for row in 0..last.y - first.y + 1 {
+            let Some([from, to]) = rows.span(row) else {
                 continue;
             };
-            let (start, slope) = (
-                triangle.depth.dot(middle.extend(1.0)),
-                triangle.depth.x * step,
-            );
-            for (column, tile) in (from..).zip(self.level.row(row, first.x + from, first.x + to)) {
-                let [low, high] = [-1.0, 1.0].map(|side| {
-                    (start + slope * f64::from(column) + side * reach(triangle.depth)) as f32
-                });
-                *tile = tile.max(self.bound.value([low.max(depths[0]), high.min(depths[1])]));
+            let middle = origin + UVec2::new(from, row).as_dvec2() * step;
+            let start = triangle.depth.dot(middle.extend(1.0)) as f32;
+            let (row, first) = (first.y + row, first.x + from);
+            let limits = self
+                .limits
+                .get((row * self.level.size.x + first) as usize..)
+                .unwrap_or_default();
+            for (column, tile) in self
+                .level
+                .row(row, first, first + to - from)
+                .iter_mut()
+                .enumerate()
+            {
+                let depth = start + slope * column as i32 as f32;
+                let own = [
+                    (depth - slack).max(depths[0]),
+                    (depth + slack).min(depths[1]),
+                ];
+                if limits
+                    .get(column)
+                    .is_none_or(|&limit| own[0] <= limit + SLACK)
+                {
+                    *tile = tile.max(self.bound.value(own));
+                }
             }
         }
     }
 
-    /// Brings the farthest depth of each tile, row by row, within a limit.
-    pub fn limit(&mut self, limits: &[f32]) {
-        for (value, &limit) in self.level.values.iter_mut().zip(limits) {
-            *value = value.min(limit);
-        }
+    /// Leaves out what is added beyond a depth in each tile, row by row. The grid keeps the farthest.
+    pub fn limit(&mut self, limits: Vec<f32>) {
+        debug_assert!(self.bound == Bound::Farthest);
+        self.limits = limits;
     }
 
-    pub fn finish(self) -> DepthTiles {
+    pub fn finish(mut self) -> DepthTiles {
+        for (value, &limit) in self.level.values.iter_mut().zip(&self.limits) {
+            *value = value.min(limit);
+        }
         let levels = std::iter::successors(Some(self.level), Level::halved).collect();
         DepthTiles {
             rect: self.rect,
-            window: self.window,
+            window: Window::of(self.rect, REACH),
             bound: self.bound,
             levels,
         }
@@ -173,7 +202,7 @@ impl TileGrid {
 }
 
 impl DepthTiles {
-    /// Whether something between two depths lies past the bound of all that is within a pixel of a
+    /// Whether something between two depths lies past the bound of all that is within reach of a
     /// span: behind the farthest, or before the nearest.
     #[inline(always)]
     pub fn is_past(&self, min: Vec2, max: Vec2, [nearest, farthest]: [f32; 2]) -> bool {
@@ -190,13 +219,13 @@ impl DepthTiles {
         }
     }
 
-    /// No depth within a pixel of a span is farther than this, in tiles that keep the farthest.
+    /// No depth within reach of a span is farther than this, in tiles that keep the farthest.
     pub fn farthest(&self, min: Vec2, max: Vec2) -> f32 {
         debug_assert!(self.bound == Bound::Farthest);
         self.greatest(min, max) + SLACK
     }
 
-    /// Whether nothing is within a pixel of a span.
+    /// Whether nothing is within reach of a span.
     pub fn is_empty(&self, min: Vec2, max: Vec2) -> bool {
         self.greatest(min, max) == EMPTY
     }

@@ -1,16 +1,17 @@
-//! Adds the triangles of steps that are planned already to a grid of depths.
+//! Where the triangles of steps that are planned already lie in their view.
 
 use std::sync::Arc;
 
-use glam::{Affine3A, Mat4, Vec4};
+use glam::{Affine3A, Mat4, Vec4, Vec4Swizzles};
 
 use super::depth_tiles::TileGrid;
 use super::encoder::Encoder;
 use super::footprint::{Footprint, is_culled};
+use super::frustum::Frustum;
 use super::instance::{corners_of, plane_span};
 use crate::mesh::{Bounds, Mesh};
-use crate::plan::{Geometry, Program, Step};
-use crate::state::DepthBias;
+use crate::plan::{Draw, Geometry, Program, Rect, Step};
+use crate::state::{Cull, DepthBias};
 
 pub struct DrawnTiles<'a> {
     pub grid: TileGrid,
@@ -34,8 +35,9 @@ impl<'a> DrawnTiles<'a> {
         }
     }
 
-    /// Adds a step of the encoder's view, but for the triangles that are `left_out`.
-    pub fn add(&mut self, step: &'a Step, left_out: &[[u32; 3]]) {
+    /// Adds a step of the encoder's view, but for the triangles that are `left_out`, and for its back
+    /// faces if they are hidden.
+    pub fn add(&mut self, step: &'a Step, left_out: &[[u32; 3]], hides_backs: bool) {
         let (frustum, Some(draw), Some(rect)) = (
             &self.encoder.frustum,
             step.draw(),
@@ -91,20 +93,19 @@ impl<'a> DrawnTiles<'a> {
         self.triangles += indices.len() / 3;
         self.projected
             .take_if(|(known, place, _)| !Arc::ptr_eq(known, mesh) || *place != draw.model);
-        let (.., corners) = self.projected.get_or_insert_with(|| {
-            let to_pixels = frustum.world_to_pixels() * Mat4::from(draw.model);
-            let corners = mesh
-                .vertices
-                .iter()
-                .map(|vertex| to_pixels * vertex.position.extend(1.0));
-            (mesh, draw.model, corners.collect())
-        });
+        let project = || (mesh, draw.model, frustum.project(mesh, draw.model));
+        let (.., corners) = self.projected.get_or_insert_with(project);
         let (flips, mirror) = (
             self.encoder.plan.flips_winding(draw),
             frustum.view.clip_planes[0],
         );
         let mirror = Some(Mat4::from(draw.model).transpose() * mirror)
             .filter(|&plane| plane_span(plane, bounds)[0] < 0.0);
+        let cull = if hides_backs {
+            Cull::Back
+        } else {
+            draw.state.cull
+        };
         for triangle @ &[a, b, c] in indices.as_chunks::<3>().0 {
             let own = [
                 corners[a as usize],
@@ -116,7 +117,7 @@ impl<'a> DrawnTiles<'a> {
                     plane.dot(mesh.vertices[index as usize].position.extend(1.0)) < 0.0
                 })
             };
-            if is_culled(own, draw.state.cull, flips)
+            if is_culled(own, cull, flips)
                 || mirror.is_some_and(is_clipped)
                 || left_out.contains(triangle)
             {
@@ -134,4 +135,31 @@ impl<'a> DrawnTiles<'a> {
             self.grid.add_triangle(own);
         }
     }
+}
+
+/// The triangles of a draw of a mesh that it may not cull, and that may reach a rectangle.
+pub fn triangles_in_sight(frustum: &Frustum, draw: &Draw, rect: Rect) -> Vec<[u32; 3]> {
+    let Geometry::Mesh { mesh, indices, .. } = &draw.geometry else {
+        return Vec::new();
+    };
+    let corners = frustum.project(mesh, draw.model);
+    let flips = frustum.view.mirrored ^ (draw.model.matrix3.determinant() < 0.0) ^ draw.inside_out;
+    let (low, high) = (rect.min() - 1.0, rect.max() + 1.0);
+    let outcode = |corner: &Vec4| {
+        let sides = Vec4::from((corner.xy() - low * corner.w, high * corner.w - corner.xy()));
+        sides.cmplt(Vec4::ZERO).bitmask() as u8
+    };
+    let outcodes = Vec::from_iter(corners.iter().map(outcode));
+    let mut triangles = mesh.triangles_in(indices.clone()).to_vec();
+    let mut kept = 0;
+    // Which way a triangle faces is hard to predict, so this takes no branch on it.
+    for index in 0..triangles.len() {
+        let triangle @ [a, b, c] = triangles[index];
+        let (a, b, c) = (a as usize, b as usize, c as usize);
+        triangles[kept] = triangle;
+        let is_culled = is_culled([corners[a], corners[b], corners[c]], draw.state.cull, flips);
+        kept += usize::from((outcodes[a] & outcodes[b] & outcodes[c] == 0) & !is_culled);
+    }
+    triangles.truncate(kept);
+    triangles
 }

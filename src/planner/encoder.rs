@@ -297,7 +297,12 @@ impl<'a> Encoder<'a> {
 
     /// Clears the view's own pixels in a rectangle. Depth can only be cleared to the farthest.
     pub fn clear(&mut self, label: impl Into<Label>, rect: Rect, clear: Clear) -> &mut PendingStep {
-        if !self.shares_pixels(self.target) {
+        // Outside the view, a layer of the mask holds nothing that is wanted.
+        let is_of_mask = matches!(
+            (self.target, clear.depth, clear.stencil),
+            (RenderTarget::ShadowMask(_), None, None)
+        );
+        if is_of_mask || !self.shares_pixels(self.target) {
             return self.add(label, Action::Clear(clear)).within(rect);
         }
         let state = RenderState {

@@ -108,21 +108,57 @@ impl ScreenTriangle {
             .map(|(edge, value)| *edge * f64::from(value));
         terms.sum::<DVec3>() / self.area.abs()
     }
+}
 
-    /// Of the points from 0 to `last` steps right of `start`, the first and the last where no function is negative.
+/// Finds the points of a grid, row by row, where none of some functions of the picture is negative.
+#[derive(Clone, Copy)]
+pub struct Rows<const N: usize> {
+    /// Each function bounds the column from one side. These are the bound in row 0, and its change with each row.
+    lower: [[f64; 2]; N],
+    upper: [[f64; 2]; N],
+    last: f64,
+}
+
+impl<const N: usize> Rows<N> {
+    /// The grid's points are `step` apart from `origin` on, and its columns run from 0 to `last`.
     #[inline]
-    pub fn span(functions: &[DVec3], start: DVec2, step: f64, last: u32) -> Option<[u32; 2]> {
-        let (mut from, mut to) = (0.0, f64::from(last));
-        for function in functions {
-            let value = function.dot(start.extend(1.0));
-            let crossing = -value / (function.x * step);
-            if function.x > 0.0 && crossing > from {
-                from = crossing;
-            } else if function.x < 0.0 && crossing < to {
-                to = crossing;
-            } else if function.x == 0.0 && value < 0.0 {
-                return None;
-            }
+    pub fn new(functions: [DVec3; N], origin: DVec2, step: f64, last: u32) -> Self {
+        let (mut lower, mut upper) = ([[0.0; 2]; N], [[f64::MAX, 0.0]; N]);
+        for (index, function) in functions.into_iter().enumerate() {
+            // A function that is level along a row then bounds it far off to one side or the other.
+            let slope = if function.x == 0.0 {
+                1e-100
+            } else {
+                function.x * step
+            };
+            let bound = [
+                -function.dot(origin.extend(1.0)) / slope,
+                -function.y * step / slope,
+            ];
+            *(if slope > 0.0 {
+                &mut lower[index]
+            } else {
+                &mut upper[index]
+            }) = bound;
+        }
+        Self {
+            lower,
+            upper,
+            last: last.into(),
+        }
+    }
+
+    /// The first and the last such column of a row.
+    #[inline]
+    pub fn span(&self, row: u32) -> Option<[u32; 2]> {
+        let (mut from, mut to) = (0.0, self.last);
+        for index in 0..N {
+            let [low, high] = [self.lower[index], self.upper[index]]
+                .map(|[start, change]| start + change * f64::from(row));
+            (from, to) = (
+                if low > from { low } else { from },
+                if high < to { high } else { to },
+            );
         }
         if from > to {
             return None;

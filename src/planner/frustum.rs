@@ -1,10 +1,10 @@
 //! What one view can see: its camera, its planes and its part of the screen.
 
-use glam::{Mat4, Vec2, Vec3, Vec4, Vec4Swizzles};
+use glam::{Affine3A, Mat4, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::instance::plane_span;
 use super::world::World;
-use crate::mesh::Bounds;
+use crate::mesh::{Bounds, Mesh};
 use crate::plan::{Rect, Size, View};
 use crate::scene::Lens;
 
@@ -219,6 +219,16 @@ impl Frustum {
         Mat4::from_translation(half.extend(0.0))
             * Mat4::from_scale(Vec3::new(half.x, -half.y, 1.0))
             * self.world_to_clip
+    }
+
+    /// A mesh's vertices, after [`Self::world_to_pixels`].
+    pub fn project(&self, mesh: &Mesh, model: Affine3A) -> Vec<Vec4> {
+        let to_pixels = self.world_to_pixels() * Mat4::from(model);
+        Vec::from_iter(
+            mesh.vertices
+                .iter()
+                .map(|vertex| to_pixels * vertex.position.extend(1.0)),
+        )
     }
 
     /// The clip-space depth, from 0 to 1, of this distance in front of the camera.

@@ -28,9 +28,9 @@ mod world;
 
 pub use depth_complexity::layer_rects;
 pub use depth_tiles::{Bound, DepthTiles, TileGrid};
-pub use drawn_tiles::DrawnTiles;
+pub use drawn_tiles::{DrawnTiles, triangles_in_sight};
 pub use encoder::Encoder;
-pub use footprint::{Footprint, is_culled};
+pub use footprint::{Footprint, Rows, ScreenTriangle};
 pub use frustum::{Frustum, NESTED_NEAREST_DEPTH, ViewMask};
 pub use instance::{MeshInstance, corners_of, plane_span};
 pub use lights::PosedLight;

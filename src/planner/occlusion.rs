@@ -5,10 +5,10 @@
 
 use std::sync::Arc;
 
-use glam::{DVec2, DVec3, Mat4, Vec2, Vec4};
+use glam::{DVec2, DVec3, Mat4, Vec4};
 
 use super::depth_tiles::TILE;
-use super::footprint::{Footprint, ScreenTriangle};
+use super::footprint::{Footprint, Rows, ScreenTriangle};
 use super::frustum::Frustum;
 use super::pending::DepthRole;
 use super::posed::{PosedObject, PosedShape};
@@ -23,6 +23,9 @@ use crate::threads;
 const LEAST_SPAN: f32 = 16.0;
 /// A mesh has no such triangles worth the search if it has more than one for this many pixels.
 const PIXELS_A_TRIANGLE: u64 = 4;
+
+/// Each job rasterises this many rows of pixels.
+const BAND: u32 = 4 * TILE;
 
 /// A triangle as functions of (x, y, 1) in the picture.
 struct Setup {
@@ -78,10 +81,18 @@ fn set_up_all(occluders: &[&PosedObject<'_>], frustum: &Frustum, rect: Rect) -> 
 
 /// `sample` is the point of each pixel that is looked at.
 fn farthest_at(setups: &[Setup], rect: Rect, sample: DVec2) -> Vec<f32> {
-    let bands = rect.height.div_ceil(TILE) as usize;
-    let work = setups.len() * bands;
+    let bands = rect.height.div_ceil(BAND) as usize;
+    let spans = Vec::from_iter((setups.iter()).map(|setup| {
+        Rows::new(
+            setup.edges,
+            rect.min().as_dvec2() + sample,
+            1.0,
+            rect.width - 1,
+        )
+    }));
+    let work = setups.len() * bands + rect.area() as usize / 16;
     threads::map(bands, work, |band| {
-        rasterise(setups, rect, rect.y + band as u32 * TILE, sample)
+        rasterise(setups, &spans, rect, band as u32 * BAND, sample)
     })
     .concat()
 }
@@ -141,12 +152,7 @@ fn set_up(draws: &[Draw], frustum: &Frustum, rect: Rect, setups: &mut Vec<Setup>
         };
         let model = Mat4::from(draw.model);
         if corners.is_empty() {
-            let to_pixels = frustum.world_to_pixels() * model;
-            corners.extend(
-                mesh.vertices
-                    .iter()
-                    .map(|vertex| to_pixels * vertex.position.extend(1.0)),
-            );
+            corners = frustum.project(mesh, draw.model);
         }
         let is_flipped = frustum.view.mirrored != (model.determinant() < 0.0);
         let clip_plane = model.transpose() * frustum.view.clip_planes[0];
@@ -183,46 +189,44 @@ fn set_up(draws: &[Draw], frustum: &Frustum, rect: Rect, setups: &mut Vec<Setup>
     }
 }
 
-/// The farthest depth in each tile of the row of tiles that starts at `top`.
-fn rasterise(setups: &[Setup], rect: Rect, top: u32, sample: DVec2) -> Vec<f32> {
-    let (width, height) = (rect.width as usize, TILE.min(rect.y + rect.height - top));
-    let mut pixels = vec![1.0f32; width * height as usize];
+/// The farthest depth in each tile of the band that starts so many rows into the rectangle.
+fn rasterise(setups: &[Setup], spans: &[Rows<5>], rect: Rect, top: u32, sample: DVec2) -> Vec<f32> {
+    let (width, bottom) = (rect.width as usize, rect.height.min(top + BAND));
+    let mut pixels = vec![1.0f32; width * (bottom - top) as usize];
     let steps = Vec::from_iter((0..width).map(|step| step as f32));
-    let band = Vec2::new(top as f32, (top + height) as f32);
-    let left = f64::from(rect.x) + sample.x;
-    for setup in setups
-        .iter()
-        .filter(|setup| setup.rows[0] <= band.y && setup.rows[1] >= band.x)
-    {
-        for (y, row) in (top..).zip(pixels.chunks_exact_mut(width)) {
-            let start = DVec2::new(left, f64::from(y) + sample.y);
-            let Some([first, last]) =
-                ScreenTriangle::span(&setup.edges, start, 1.0, rect.width - 1)
-            else {
+    let origin = rect.min().as_dvec2() + sample;
+    for (setup, spans) in setups.iter().zip(spans) {
+        let [from, to] = setup.rows.map(|y| (y - rect.y as f32) as u32);
+        for row in from.max(top)..to.saturating_add(1).min(bottom) {
+            let Some([first, last]) = spans.span(row) else {
                 continue;
             };
-            let slope = setup.depth.x as f32;
-            let nearest = setup
-                .depth
-                .dot(DVec3::new(start.x + f64::from(first), start.y, 1.0))
-                as f32;
-            for (pixel, step) in row[first as usize..last as usize + 1]
-                .iter_mut()
-                .zip(&steps)
-            {
+            let start = origin + DVec2::new(first.into(), row.into());
+            let (nearest, slope) = (
+                setup.depth.dot(start.extend(1.0)) as f32,
+                setup.depth.x as f32,
+            );
+            let own =
+                &mut pixels[(row - top) as usize * width..][first as usize..last as usize + 1];
+            for (pixel, step) in own.iter_mut().zip(&steps) {
                 let depth = nearest + slope * step;
                 *pixel = if depth < *pixel { depth } else { *pixel };
             }
         }
     }
-    let (columns, others) = pixels.split_at_mut(width);
-    for row in others.chunks_exact(width) {
-        for (farthest, &depth) in columns.iter_mut().zip(row) {
-            *farthest = if depth > *farthest { depth } else { *farthest };
+    let mut tiles = Vec::new();
+    for rows in pixels.chunks_mut(width * TILE as usize) {
+        let (columns, others) = rows.split_at_mut(width);
+        for row in others.chunks_exact(width) {
+            for (farthest, &depth) in columns.iter_mut().zip(row) {
+                *farthest = if depth > *farthest { depth } else { *farthest };
+            }
         }
+        let farthest = |tile: &[f32]| {
+            tile.iter()
+                .fold(0.0, |most, &own| if own > most { own } else { most })
+        };
+        tiles.extend(columns.chunks(TILE as usize).map(farthest));
     }
-    let tiles = columns.chunks(TILE as usize);
     tiles
-        .map(|tile| tile.iter().copied().fold(0.0, f32::max))
-        .collect()
 }

@@ -84,6 +84,9 @@ keywords! {
 }
 
 impl Light {
+    /// A light with a radius has this many samples, unless the scene says otherwise.
+    pub const SOFT_SAMPLES: u8 = 16;
+
     /// A white light with hard shadows.
     pub fn new(name: impl Into<Arc<str>>, emitter: Emitter) -> Self {
         Self {

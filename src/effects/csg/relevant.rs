@@ -1,6 +1,6 @@
 //! The triangles of the other operands that may lie behind a candidate's. Only those count.
 
-use glam::{Mat4, Vec2, Vec4, Vec4Swizzles};
+use glam::{Vec2, Vec4, Vec4Swizzles};
 
 use super::triage::{self, MOST_TRIANGLES};
 use crate::mesh::Bounds;
@@ -60,13 +60,8 @@ impl Boxes {
         if triangles.len() > MOST_TRIANGLES || !frustum.clears_near_plane(&operand.corners()) {
             return None;
         }
-        let to_pixels = frustum.world_to_pixels() * Mat4::from(operand.model);
-        let projected = operand
-            .mesh
-            .vertices
-            .iter()
-            .map(|vertex| to_pixels * vertex.position.extend(1.0));
-        let corners = Vec::from_iter(projected.map(|corner| corner / corner.w));
+        let mut corners = frustum.project(&operand.mesh, operand.model);
+        corners.iter_mut().for_each(|corner| *corner /= corner.w);
         let around = |&[a, b, c]: &[u32; 3]| {
             let (a, b, c) = (
                 corners[a as usize],

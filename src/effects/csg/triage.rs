@@ -88,14 +88,8 @@ pub fn sort(frustum: &Frustum, candidate: &Candidate<'_>) -> Option<Triage> {
         others: &candidate.solid.operands,
     };
     let eye = operand.to_local(frustum.view.eye);
-    // One that is nearly edge on is left to the GPU, whose rounding may turn it either way.
-    let is_drawn = |&number: &u32| {
-        let [a, b, c] = judge.corners(number);
-        let (normal, toward_eye) = ((b - a).cross(c - a), Vec3A::from_vec4(eye) - a * eye.w);
-        let facing = normal.dot(toward_eye);
-        (facing > 0.0) == (face == Face::Front)
-            || facing * facing <= 1e-4 * normal.length_squared() * toward_eye.length_squared()
-    };
+    let all = mesh.indices.as_chunks().0;
+    let is_drawn = |&number: &u32| mesh.may_face(all[number as usize], eye, face == Face::Front);
     let drawn = Vec::from_iter((0..count as u32).filter(is_drawn));
 
     // Planar shadows fall on flat faces only if they are drawn whole.

@@ -3,7 +3,7 @@
 use glam::{Mat4, Vec3};
 
 use super::{Member, shown_sides};
-use crate::mesh::{Silhouette, most_overlapping, winding_triangles};
+use crate::mesh::{Silhouette, most_overlapping};
 use crate::plan::{Draw, Geometry, Label, Program, Rect};
 use crate::planner::bits::INSIDE_BITS;
 use crate::planner::{Encoder, Frustum, MeshInstance, plane_span};
@@ -65,12 +65,7 @@ pub fn draw(
             encoder.draw(label, draw).within(rect);
             continue;
         };
-        let first = encoder.plan.place(polygons.iter().flatten().copied());
-        let indices = Vec::from_iter(
-            winding_triangles(polygons)
-                .into_iter()
-                .map(|index| first + index),
-        );
+        let indices = encoder.plan.place_polygons(polygons);
         let geometry = Geometry::Placed {
             indices: encoder.plan.add_indices(&indices),
         };

@@ -6,13 +6,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use glam::{Mat4, Vec2, Vec4, Vec4Swizzles};
+use glam::{Vec2, Vec4, Vec4Swizzles};
 
 use super::interior::Interior;
 use super::{MARGIN, Member, shown_sides};
 use crate::plan::{Clear, Draw, Geometry, Label, Program, Rect, RenderTarget};
 use crate::planner::{
-    Bound, DepthTiles, DrawnTiles, Encoder, Footprint, PendingStep, TileGrid, is_culled,
+    Bound, DepthTiles, DrawnTiles, Encoder, PendingStep, TileGrid, triangles_in_sight,
 };
 use crate::state::{Compare, RenderState, Stencil};
 
@@ -78,7 +78,7 @@ pub fn others(encoder: &Encoder<'_>, members: &[Member<'_>], rect: Rect) -> Opti
                         .add_span(min.xy() - radius, max.xy() + radius, [min.z, max.z]);
                 }
             }
-            Some(_) => tiles.add(&step.step, &[]),
+            Some(_) => tiles.add(&step.step, &[], false),
             None => {}
         }
     }
@@ -106,7 +106,7 @@ pub fn sort(
             from.min(to).xy() - radius - 1.0,
             from.max(to).xy() + radius + 1.0,
         );
-        if interior.is_some_and(|interior| interior.holds(min, max)) {
+        if interior.is_some_and(|interior| interior.holds(min + radius, max - radius)) {
             continue;
         } else if others
             .is_some_and(|others| others.is_past(min, max, [from.z.min(to.z), from.z.max(to.z)]))
@@ -141,23 +141,7 @@ pub fn note(encoder: &mut Encoder<'_>, members: &[Member<'_>], rect: Rect) {
         };
         let (mut draw, mesh) = (boundary.bare_draw(encoder.view, state), &boundary.mesh);
         if mesh.indices.len() / 3 > FEW_TRIANGLES {
-            let to_pixels = encoder.frustum.world_to_pixels() * Mat4::from(boundary.model);
-            let corners = Vec::from_iter(
-                mesh.vertices
-                    .iter()
-                    .map(|vertex| to_pixels * vertex.position.extend(1.0)),
-            );
-            let flips = encoder.plan.flips_winding(&draw);
-            let is_there = |&[a, b, c]: &[u32; 3]| {
-                let (a, b, c) = (
-                    corners[a as usize],
-                    corners[b as usize],
-                    corners[c as usize],
-                );
-                !is_culled([a, b, c], state.cull, flips)
-                    && !matches!(Footprint::of([a, b, c, c], rect), Footprint::Outside)
-            };
-            let there = Vec::from_iter(mesh.indices.as_chunks().0.iter().copied().filter(is_there));
+            let there = triangles_in_sight(&encoder.frustum, &draw, rect);
             draw.geometry = Geometry::Picked {
                 mesh: mesh.clone(),
                 indices: encoder.plan.add_indices(there.as_flattened()),

@@ -30,7 +30,7 @@ impl Air {
         let frustum = &encoder.frustum;
         let mut solid = TileGrid::new(rect, Bound::Farthest);
         solid.add_span(rect.min(), rect.max(), [1.0; 2]);
-        solid.limit(&occlusion::farthest_in_sight(
+        solid.limit(occlusion::farthest_in_sight(
             &occlusion::occluders(encoder.world),
             frustum,
             rect,

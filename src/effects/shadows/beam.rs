@@ -11,10 +11,9 @@ use super::air::Air;
 use super::coverage::Coverage;
 use super::shape::FarCap;
 use super::volume::Volume;
-use super::{casters, extrusion, mask, slices};
+use super::{blockers, casters, extrusion, mask, slices};
 use crate::error::Result;
 
-use crate::mesh::winding_triangles;
 use crate::plan::{BeamShading, Draw, Geometry, Label, MaskField, Program, Rect, RenderTarget};
 use crate::planner::{Effect, Encoder, Phase, PosedLight};
 use crate::scene::{Cone, Emitter, Shadows};
@@ -159,7 +158,7 @@ fn count_slices(
     let (frustum, position) = (encoder.frustum, light.light.position);
     let volumes: Vec<_> = casters::of(encoder, light, position, bounds)
         .filter_map(|caster| {
-            let far_end = extrusion::far_end(position, caster, bounds, FarCap::Fan, true);
+            let far_end = extrusion::far_end(position, caster, bounds, FarCap::Loops, true);
             Volume::new(encoder, caster, position, far_end)?.within(beam.rect)
         })
         .collect();
@@ -171,22 +170,19 @@ fn count_slices(
         (0..slices)
             .map(|slice| nearest + (farthest - nearest) * (slice as f32 + 0.5) / slices as f32),
     );
-    let casters = Vec::from_iter(volumes.iter().map(|volume| volume.caster));
-    let silhouettes = casters::silhouettes(encoder.world, &casters, position);
-    let work = silhouettes
-        .iter()
-        .map(|silhouette| silhouette.edges.len() * distances.len())
-        .sum();
+    let casters = Vec::from_iter(volumes.iter().map(|volume| (volume.caster, position)));
+    let blockers = blockers::of(encoder.world, &casters);
+    let edges: usize = blockers.iter().map(|own| own.silhouette.edges.len()).sum();
     let cut = |index: usize| {
         slices::cut(
             &frustum,
             &volumes[index],
-            &silhouettes[index],
+            &blockers[index].silhouette,
             &distances,
             &limits,
         )
     };
-    let sections = threads::map(volumes.len(), work, cut);
+    let sections = threads::map(volumes.len(), edges * distances.len(), cut);
 
     let state = RenderState {
         stencil: Stencil::winding(u8::MAX),
@@ -211,14 +207,7 @@ fn count_slices(
                 .filter_map(|all| all[slice as usize].as_ref())
             {
                 coverage.add_spans(&section.spans);
-                let first = encoder
-                    .plan
-                    .place(section.polygons.iter().flatten().copied());
-                indices.extend(
-                    winding_triangles(&section.polygons)
-                        .iter()
-                        .map(|index| first + index),
-                );
+                indices.extend(encoder.plan.place_polygons(&section.polygons));
             }
             let unseen = coverage
                 .split_off_unless(|pixel| air.reaches(pixel, [distance - reach, distance + reach]));

@@ -7,20 +7,22 @@ use std::sync::Arc;
 use glam::{Mat4, Vec4};
 use rustc_hash::FxHashMap;
 
-use super::casters::{self, CasterKey};
+use super::blockers::{self, Blocker, CasterKey};
 use super::coverage::RowSpans;
 use super::floor::Floor;
 use super::shape::{self, End, FarCap, ShapeBuilder};
 use super::volume::{Counting, Volume};
-use super::{clamp, near_plane};
+use super::{clamp, near_plane, terminator};
 use crate::error::Result;
-use crate::mesh::Silhouette;
+use crate::mesh::{Silhouette, winding_triangles};
 use crate::plan::Rect;
 use crate::planner::{DepthTiles, Encoder, Frustum};
 use crate::scene::ShadowMethod;
 use crate::state::Cull;
 use crate::threads;
 
+/// This many volumes are built at a time.
+pub const BATCH: usize = 256;
 /// A volume that covers fewer pixels than this is drawn sooner than it is clamped.
 const LEAST_CLAMPED_AREA: u64 = 64 * 64;
 /// Clamping a side takes about as long as looking at this many triangles.
@@ -40,7 +42,7 @@ pub struct Shortcuts<'a> {
 #[derive(Clone)]
 pub struct Built<List = Range<u32>> {
     pub counting: Counting,
-    pub silhouette: Arc<Silhouette>,
+
     pub sides_and_far_cap: List,
     pub near_cap: List,
     /// These are the same two for the closed volume of the triangles that shade the near plane.
@@ -54,6 +56,8 @@ pub struct Built<List = Range<u32>> {
     pub floor_spans: Option<RowSpans>,
     /// The flattened silhouette has no more layers than this.
     pub layers_on_floor: usize,
+    /// These are the mesh's own vertices, for [`terminator::spare`].
+    pub terminator: List,
 }
 
 type Shape = (Vec<Vec4>, Built<Vec<u32>>);
@@ -63,10 +67,10 @@ type ClosedVolumes = FxHashMap<(CasterKey, FarCap), Built>;
 type Uncovered = FxHashMap<(usize, u32, Option<Cull>), Arc<Vec<u32>>>;
 
 pub fn is_worth_clamping(volume: &Volume<'_>) -> bool {
-    volume.counts_by_depth_pass() && volume.rect.area() >= LEAST_CLAMPED_AREA
+    volume.counting.is_depth_pass() && volume.rect.area() >= LEAST_CLAMPED_AREA
 }
 
-/// Puts the triangles of volumes from one point into the plan, working on all cores. `in_depth` is
+/// Puts the triangles of volumes into the plan, working on all cores. `in_depth` is
 /// that of [`super::mask::Receivers`].
 pub fn all(
     encoder: &mut Encoder<'_>,
@@ -76,29 +80,39 @@ pub fn all(
 ) -> Result<Vec<Built>> {
     let (world, frustum) = (encoder.world, encoder.frustum);
     let may_fail = world.scene.shadow_method != ShadowMethod::DepthPass;
+    let casters = Vec::from_iter(volumes.iter().map(|volume| (volume.caster, volume.light)));
+    let blockers = blockers::of(world, &casters);
     let mut all = Vec::with_capacity(volumes.len());
     // In batches, so that too large a scene is refused before it fills the memory.
-    for batch in volumes.chunks(256) {
-        let casters = Vec::from_iter(batch.iter().map(|volume| volume.caster));
-        let silhouettes = casters::silhouettes(world, &casters, batch[0].light);
+    for (batch, blockers) in volumes.chunks(BATCH).zip(blockers.chunks(BATCH)) {
         let uncovered = Vec::from_iter(
             batch
                 .iter()
                 .map(|volume| uncovered(encoder, volume, in_depth)),
         );
-        let edges: usize = silhouettes.iter().map(|own| own.edges.len()).sum();
-        let open = threads::map(batch.len(), SIDE_WORK * edges, |index| {
+        let open_shape = |index: usize| {
             let (volume, uncovered) = (&batch[index], uncovered[index].as_ref()?);
-            let mut own = DepthPass::seeded(&frustum, volume, &silhouettes[index], may_fail)?;
+            let mut own =
+                DepthPass::seeded(&frustum, volume, &blockers[index].silhouette, may_fail)?;
             if !shortcuts.is_some_and(|shortcuts| own.add_clamped(uncovered, shortcuts)) {
                 own.add_whole(uncovered);
             }
             Some((own.shape.vertices, own.built))
+        };
+        let edges: usize = blockers.iter().map(|own| own.silhouette.edges.len()).sum();
+        let found = threads::map(batch.len(), SIDE_WORK * edges, |index| {
+            let facets =
+                terminator::in_sight(&frustum, batch[index].caster, &blockers[index].facets);
+            (open_shape(index), facets)
         });
-        for ((volume, silhouette), open) in batch.iter().zip(&silhouettes).zip(open) {
-            all.push(match open {
+        for ((volume, blocker), (open, facets)) in batch.iter().zip(blockers).zip(found) {
+            let built = match open {
                 Some(shape) => add_to_plan(encoder, shape)?,
-                None => for_depth_fail(encoder, volume, silhouette)?,
+                None => for_depth_fail(encoder, volume, blocker)?,
+            };
+            all.push(Built {
+                terminator: encoder.plan.add_indices(&facets),
+                ..built
             });
         }
     }
@@ -111,7 +125,7 @@ fn uncovered(
     volume: &Volume<'_>,
     in_depth: &FxHashMap<usize, Cull>,
 ) -> Option<Arc<Vec<u32>>> {
-    let caster = volume.counts_by_depth_pass().then_some(volume.caster)?;
+    let caster = volume.counting.is_depth_pass().then_some(volume.caster)?;
     let cull = (caster.boundary_of).and_then(|object| in_depth.get(&object).copied());
     let key = (std::ptr::from_ref(caster).addr(), encoder.view.0, cull);
     let find = || Arc::new(near_plane::uncovered(&encoder.frustum, caster, cull));
@@ -128,23 +142,24 @@ fn uncovered(
 fn for_depth_fail(
     encoder: &mut Encoder<'_>,
     volume: &Volume<'_>,
-    silhouette: &Arc<Silhouette>,
+    blocker: &Blocker,
 ) -> Result<Built> {
     let mut known = encoder.world.shared::<ClosedVolumes>();
     let key = (CasterKey::new(volume.caster, volume.light), volume.far_cap);
     let built = match known.entry(key) {
         Entry::Occupied(entry) => entry.into_mut(),
         Entry::Vacant(entry) => {
-            let counting = if volume.counts_by_depth_pass() {
+            let counting = if volume.counting.is_depth_pass() {
                 Counting::DepthFail
             } else {
                 volume.counting
             };
-            let (vertices, [sides_and_far_cap, near_cap]) = volume.closed_shape(silhouette);
+            let (vertices, [sides_and_far_cap, near_cap]) =
+                volume.closed_shape(&blocker.silhouette);
             let built = Built {
                 sides_and_far_cap,
                 near_cap,
-                ..Built::empty(counting, silhouette)
+                ..Built::empty(counting)
             };
             entry.insert(add_to_plan(encoder, (vertices, built))?)
         }
@@ -170,15 +185,12 @@ impl<'a> DepthPass<'a> {
     fn seeded(
         frustum: &'a Frustum,
         volume: &'a Volume<'a>,
-        silhouette: &'a Arc<Silhouette>,
+        silhouette: &'a Silhouette,
         may_fail: bool,
     ) -> Option<Self> {
         let (caster, weights) = (volume.caster, &silhouette.weights);
         let topology = caster.mesh.topology();
-        let (mut shape, mut built) = (
-            ShapeBuilder::new(topology),
-            Built::empty(volume.counting, silhouette),
-        );
+        let (mut shape, mut built) = (ShapeBuilder::new(topology), Built::empty(volume.counting));
         if volume.counting == Counting::SeededDepthPass {
             let to_local = caster.model.inverse();
             let rectangle =
@@ -208,7 +220,10 @@ impl<'a> DepthPass<'a> {
     fn add_whole(&mut self, uncovered: &[u32]) {
         let Silhouette { weights, edges } = self.silhouette;
         self.built.near_cap = (self.shape).cap(uncovered.iter().copied(), weights, End::Near);
-        self.built.sides_and_far_cap = self.shape.sides(edges, FarCap::None);
+        self.built.sides_and_far_cap = self.shape.sides(edges);
+        if self.volume.counting == Counting::CappedDepthPass {
+            (self.built.sides_and_far_cap).extend(self.shape.far_loops(self.silhouette, |_| true));
+        }
         self.built.rect = Some(self.volume.rect);
     }
 
@@ -264,6 +279,12 @@ impl<'a> DepthPass<'a> {
                 && !tiles.rules_out(corners.map(|corner| place(near, corner)))
         };
         built.near_cap = shape.cap(uncovered.iter().copied().filter(shows), weights, End::Near);
+        if built.counting == Counting::CappedDepthPass {
+            // The cap comes first, so that the sides that meet it keep their length.
+            let shows =
+                |corners: [u32; 3]| !tiles.rules_out(corners.map(|corner| place(far, corner)));
+            built.sides_and_far_cap = shape.far_loops(self.silhouette, shows);
+        }
         for (&(ends, count), span) in edges.iter().zip(spans) {
             if let Some(side) = span.map(|span| shape.clamped_side(ends, span)) {
                 (0..count).for_each(|_| built.sides_and_far_cap.extend(side));
@@ -275,9 +296,13 @@ impl<'a> DepthPass<'a> {
             && let Some(rect) = floor.rect.intersection(rect)
         {
             let flat = floor.flattened(self.frustum, (caster, light), self.silhouette, slab, rect);
-            let first = shape.vertices.len() as u32;
-            (shape.vertices).extend(flat.corners.iter().map(|corner| corner.extend(1.0)));
-            built.on_floor = flat.indices.iter().map(|index| first + index).collect();
+            built.on_floor = winding_triangles(&flat.polygons, shape.vertices.len() as u32);
+            (shape.vertices).extend(
+                flat.polygons
+                    .iter()
+                    .flatten()
+                    .map(|corner| corner.extend(1.0)),
+            );
             (built.floor_spans, built.layers_on_floor) = (Some(flat.spans), flat.most_layers);
         }
         true
@@ -285,10 +310,10 @@ impl<'a> DepthPass<'a> {
 }
 
 impl Built<Vec<u32>> {
-    fn empty(counting: Counting, silhouette: &Arc<Silhouette>) -> Self {
+    fn empty(counting: Counting) -> Self {
         Self {
             counting,
-            silhouette: silhouette.clone(),
+            terminator: Vec::new(),
             sides_and_far_cap: Vec::new(),
             near_cap: Vec::new(),
             seed: Default::default(),
@@ -314,7 +339,7 @@ fn add_to_plan(encoder: &mut Encoder<'_>, (vertices, own): Shape) -> Result<Buil
         shape::add_to_plan(encoder, &vertices, lists.map(Vec::as_slice))?;
     Ok(Built {
         counting: own.counting,
-        silhouette: own.silhouette,
+        terminator: 0..0,
         sides_and_far_cap,
         near_cap,
         seed: [seed_body, seed_cap],

@@ -1,30 +1,10 @@
-//! Which meshes may cast a shadow somewhere, and their silhouettes from a light.
-
-use std::sync::Arc;
+//! Which meshes may cast a shadow somewhere.
 
 use glam::Vec4;
-use rustc_hash::FxHashMap;
 
-use crate::mesh::{Bounds, Silhouette};
-use crate::planner::{Encoder, MeshInstance, PosedLight, PosedObject, World, plane_span};
-use crate::threads;
-
-/// One caster under one point of light.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct CasterKey {
-    /// The address tells it from the others, which stay in place for the frame.
-    caster: usize,
-    light: [u32; 4],
-}
-
-impl CasterKey {
-    pub fn new(caster: &MeshInstance, light: Vec4) -> Self {
-        Self {
-            caster: std::ptr::from_ref(caster).addr(),
-            light: light.to_array().map(f32::to_bits),
-        }
-    }
-}
+use crate::mesh::Bounds;
+use crate::plan::View;
+use crate::planner::{Encoder, MeshInstance, PosedLight, PosedObject, plane_span};
 
 /// The meshes that may stand between a light at `position` and something inside `receivers`.
 pub fn of<'a, 'b>(
@@ -39,12 +19,23 @@ pub fn of<'a, 'b>(
         let toward_light = plane * plane.dot(position).signum();
         plane_span(toward_light, receivers)[0] >= -1e-6 * (receivers.radius() + plane.w.abs())
     };
+    // A mirror's own shadow falls where the view through it shows nothing.
+    let opening = encoder.frustum.view.clip_planes[0];
+    let falls_behind_opening = move |object: &PosedObject<'_>| {
+        opening != View::NO_CLIP
+            && opening.dot(position) > 0.0
+            && object
+                .corners()
+                .iter()
+                .all(|&corner| opening.dot(corner) <= 0.0)
+    };
     let may_cast = move |object: &&PosedObject<'_>| {
         object.casts_shadow()
             && (position.w == 0.0 || !object.bounds.intersection(lit_space).is_empty())
             && light.may_reach(object.bounds)
             && may_shade(object.bounds, receivers, position)
             && !object.plane().is_some_and(backs_onto_nothing)
+            && !falls_behind_opening(object)
     };
     encoder
         .world
@@ -68,36 +59,4 @@ pub fn may_shade(caster: Bounds, target: Bounds, light: Vec4) -> bool {
     first.is_nan()
         || second.is_nan()
         || first.min(second).max_element().max(0.0) <= first.max(second).min_element().min(end)
-}
-
-/// Finds those that this frame has not needed yet on all cores, and keeps them for its other views.
-pub fn silhouettes(
-    world: &World<'_>,
-    casters: &[&MeshInstance],
-    light: Vec4,
-) -> Vec<Arc<Silhouette>> {
-    let mut known = world.shared::<FxHashMap<CasterKey, Arc<Silhouette>>>();
-    let key = |caster| CasterKey::new(caster, light);
-    let missing = Vec::from_iter(
-        casters
-            .iter()
-            .filter(|caster| !known.contains_key(&key(caster))),
-    );
-    let work = missing
-        .iter()
-        .map(|caster| caster.mesh.indices.len() / 3)
-        .sum();
-    let find = |index: usize| {
-        Arc::new(
-            missing[index]
-                .mesh
-                .blocking_silhouette(missing[index].to_local(light)),
-        )
-    };
-    let found = threads::map(missing.len(), work, find);
-    known.extend(missing.iter().map(|caster| key(caster)).zip(found));
-    casters
-        .iter()
-        .map(|caster| known[&key(caster)].clone())
-        .collect()
 }

@@ -12,6 +12,7 @@
 //! Both give a caster the same count, so each caster takes its own method. Counts wrap, and so the
 //! order of faces does not matter. Depth is not written.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use glam::{Mat4, Vec4};
@@ -19,16 +20,16 @@ use glam::{Mat4, Vec4};
 use super::built::{self, Built, Shortcuts};
 use super::casters;
 use super::coverage::Coverage;
-use super::floor::{FLOOR_BIT, Floor};
+use super::floor::Floor;
 use super::headroom::Headroom;
 use super::mask::Receivers;
 use super::volume::{Counting, Volume};
-use super::{receiver_tiles, terminator};
+use super::{receiver_tiles, takes_shortcuts, terminator};
 use crate::error::Result;
-use crate::mesh::Bounds;
-use crate::plan::{Label, Rect};
+
+use crate::plan::{Geometry, Label, Rect};
 use crate::planner::{DepthTiles, Encoder, PendingStep, PosedLight};
-use crate::scene::ShadowMethod;
+use crate::scene::Shadows;
 use crate::state::{Compare, Cull, DepthBias, RenderState, Stencil, StencilOp};
 
 /// This moves volumes away from the camera, so that a lit surface is just outside its own. It is the same
@@ -47,8 +48,11 @@ const NEAR_CAP_BIAS: DepthBias = DepthBias {
 const LAYERS_PER_CASTER: usize = 16;
 
 /// Counts the lights' samples on one set of receivers, one after another.
-pub struct Counter<'a> {
+pub struct Counter<'a, 'w> {
     receivers: &'a Receivers<'a>,
+    /// These samples are still to be counted, in order. The volumes of the first few are `ready`.
+    waiting: VecDeque<(&'w PosedLight<'w>, Vec4)>,
+    ready: VecDeque<Vec<(Volume<'w>, Built)>>,
     floor: Option<Floor<'a>>,
     floor_is_marked: bool,
     /// Whether the stencil may hold that mark, or counts on pixels that take no shadow.
@@ -57,11 +61,19 @@ pub struct Counter<'a> {
     tiles: Option<DepthTiles>,
 }
 
-impl<'a> Counter<'a> {
-    pub fn new(encoder: &Encoder<'_>, receivers: &'a Receivers<'a>) -> Self {
-        let floor = takes_shortcuts(encoder).then(|| Floor::among(encoder, receivers));
+impl<'a, 'w> Counter<'a, 'w> {
+    /// It is for all the samples of the lights that reach the receivers and cast volumes.
+    pub fn new(encoder: &Encoder<'w>, receivers: &'a Receivers<'a>) -> Self {
+        let floor = takes_shortcuts(encoder.world).then(|| Floor::among(encoder, receivers));
+        let lights = encoder.world.lights.iter().filter(|light| {
+            light.source.shadows == Shadows::Volume && receivers.lit_by(encoder, light).is_some()
+        });
         Self {
             receivers,
+            waiting: lights
+                .flat_map(|light| light.samples.iter().map(move |&sample| (light, sample)))
+                .collect(),
+            ready: VecDeque::new(),
             floor: floor.flatten(),
             floor_is_marked: false,
             is_dirty: false,
@@ -71,11 +83,11 @@ impl<'a> Counter<'a> {
 
     /// The stencil bits that hold the count.
     pub fn bits(&self) -> u8 {
-        if self.floor_is_marked {
-            !FLOOR_BIT
-        } else {
-            u8::MAX
-        }
+        self.marked_floor().map_or(u8::MAX, |floor| floor.bit - 1)
+    }
+
+    fn marked_floor(&self) -> Option<&Floor<'a>> {
+        self.floor.as_ref().filter(|_| self.floor_is_marked)
     }
 
     /// Clears what it leaves in the stencil between samples.
@@ -90,26 +102,20 @@ impl<'a> Counter<'a> {
         (self.floor_is_marked, self.is_dirty) = (false, false);
     }
 
-    /// Counts one sample of a light within `scissor`, for surfaces inside `bounds`. Returns the
-    /// pixels where a receiver's count may not be 0.
-    pub fn count(
-        &mut self,
-        encoder: &mut Encoder<'_>,
-        light: &PosedLight<'_>,
-        position: Vec4,
-        (bounds, scissor): (Bounds, Rect),
-    ) -> Result<Option<Coverage>> {
-        let volumes: Vec<_> = casters::of(encoder, light, position, bounds)
-            .filter_map(|caster| {
-                Volume::cheapest(encoder, caster, position, bounds)?.within(scissor)
-            })
-            .collect();
-        encoder.check_room(volumes.len())?;
-        let Some(rect) = volumes.iter().map(|volume| volume.rect).reduce(Rect::union) else {
+    /// Counts the next sample. Returns the pixels where a receiver's count may not be 0.
+    pub fn count_next(&mut self, encoder: &mut Encoder<'w>) -> Result<Option<Coverage>> {
+        if self.ready.is_empty() {
+            self.prepare(encoder)?;
+        }
+        let volumes = self.ready.pop_front().expect("a sample is waiting");
+        let Some(rect) = volumes
+            .iter()
+            .map(|(volume, _)| volume.rect)
+            .reduce(Rect::union)
+        else {
             return Ok(None);
         };
-        let built = self.build(encoder, &volumes)?;
-        let is_on_floor = built.iter().any(|built| built.spares_floor);
+        let is_on_floor = volumes.iter().any(|(_, built)| built.spares_floor);
         if let Some(floor) = self
             .floor
             .as_ref()
@@ -119,16 +125,21 @@ impl<'a> Counter<'a> {
             self.floor_is_marked = true;
         }
 
-        self.is_dirty |= built.iter().any(|built| built.is_clamped);
+        self.is_dirty |= volumes.iter().any(|(_, built)| built.is_clamped);
         let mut headroom = Headroom::new(rect, encoder.usable_bits() & self.bits());
         let (mut coverage, mut since_cut) = (Coverage::new(rect), encoder.steps.len());
-        // The floor's steps go last, for fewer changes of pipeline.
-        let is_on_floor = |step: &PendingStep| {
-            step.draw()
-                .is_some_and(|draw| draw.state.stencil.reference == FLOOR_BIT)
+        // Like steps go together, for fewer changes of pipeline: sides, caps, terminators, and then the floor.
+        let turn = |step: &PendingStep| {
+            let draw = step.draw()?;
+            let is_terminator = matches!(draw.geometry, Geometry::Picked { .. });
+            Some((
+                draw.state.stencil.reference,
+                is_terminator,
+                draw.state.depth_bias == NEAR_CAP_BIAS,
+            ))
         };
-        let sort = |steps: &mut [PendingStep]| steps.sort_by_cached_key(is_on_floor);
-        for (volume, built) in volumes.iter().zip(&built) {
+        let sort = |steps: &mut [PendingStep]| steps.sort_by_cached_key(turn);
+        for (volume, built) in &volumes {
             // No caster takes away from a count, so any count can be cut back to 1 before it could wrap.
             if headroom.needs_cut_before(volume.rect, most_layers(volume, built)) {
                 let flatten = Stencil::test(Compare::NotEqual, 1, self.bits() & !1)
@@ -138,21 +149,17 @@ impl<'a> Counter<'a> {
                 since_cut = encoder.steps.len();
             }
             // Whole volumes share one scissor, for fewer changes of state.
-            self.draw(
-                encoder,
-                volume,
-                built,
-                if built.is_clamped {
-                    built.rect
-                } else {
-                    Some(rect)
-                },
-            );
+            let scissor = if built.is_clamped {
+                built.rect
+            } else {
+                Some(rect)
+            };
+            self.draw(encoder, volume, built, scissor);
             terminator::spare(
                 encoder,
                 volume,
-                &built.silhouette,
-                self.masked(Stencil::OFF, Some(0)),
+                &built.terminator,
+                self.masked(Stencil::OFF, Some(false)),
             );
             match (built.rect, self.tiles.as_ref().filter(|_| built.is_clamped)) {
                 (Some(rect), Some(tiles)) => {
@@ -169,9 +176,35 @@ impl<'a> Counter<'a> {
         Ok(Some(coverage))
     }
 
+    /// Builds the volumes of as many samples as make a batch, so that all cores have work.
+    fn prepare(&mut self, encoder: &mut Encoder<'w>) -> Result<()> {
+        let (mut volumes, mut counts) = (Vec::new(), Vec::new());
+        while volumes.len() < built::BATCH
+            && let Some((light, position)) = self.waiting.pop_front()
+        {
+            let before = volumes.len();
+            if let Some((bounds, scissor)) = self.receivers.lit_by(encoder, light) {
+                let casters = casters::of(encoder, light, position, bounds);
+                volumes.extend(casters.filter_map(|caster| {
+                    Volume::cheapest(encoder, caster, position, bounds)?.within(scissor)
+                }));
+            }
+            counts.push(volumes.len() - before);
+        }
+        encoder.check_room(volumes.len())?;
+        let built = self.build(encoder, &volumes)?;
+        let mut all = volumes.into_iter().zip(built);
+        (self.ready).extend(
+            counts
+                .into_iter()
+                .map(|count| all.by_ref().take(count).collect()),
+        );
+        Ok(())
+    }
+
     fn build(&mut self, encoder: &mut Encoder<'_>, volumes: &[Volume<'_>]) -> Result<Vec<Built>> {
         if self.tiles.is_none()
-            && takes_shortcuts(encoder)
+            && takes_shortcuts(encoder.world)
             && volumes.iter().any(built::is_worth_clamping)
         {
             self.tiles = Some(receiver_tiles::of(
@@ -185,10 +218,12 @@ impl<'a> Counter<'a> {
             floor: self.floor.as_ref(),
         });
         let built = built::all(encoder, volumes, &self.receivers.in_depth, shortcuts)?;
-        let needs_all_bits = |(volume, built): (&Volume<'_>, &Built)| {
-            most_layers(volume, built) > usize::from(!FLOOR_BIT)
+        let most = || {
+            (volumes.iter().zip(&built))
+                .map(|(volume, built)| most_layers(volume, built))
+                .max()
         };
-        if self.floor.is_some() && volumes.iter().zip(&built).any(needs_all_bits) {
+        if (self.floor.as_ref()).is_some_and(|floor| most() >= Some(floor.bit.into())) {
             self.release(encoder);
             (self.floor, self.tiles) = (None, None);
             return self.build(encoder, volumes);
@@ -196,11 +231,11 @@ impl<'a> Counter<'a> {
         Ok(built)
     }
 
-    /// Keeps a state off the floor's bit. `wanted` is the value of that bit in the pixels that it is for.
-    fn masked(&self, mut stencil: Stencil, wanted: Option<u8>) -> Stencil {
+    /// Keeps a state off the floor's bit. It may be only for the pixels on the floor, or for the others.
+    fn masked(&self, mut stencil: Stencil, is_on_floor: Option<bool>) -> Stencil {
         stencil.write_mask = self.bits();
-        if let Some(reference) = wanted.filter(|_| self.floor_is_marked) {
-            (stencil.reference, stencil.read_mask) = (reference, FLOOR_BIT);
+        if let Some((floor, is_on_floor)) = self.marked_floor().zip(is_on_floor) {
+            (stencil.reference, stencil.read_mask) = (floor.bit * u8::from(is_on_floor), floor.bit);
             (stencil.front.comp, stencil.back.comp) = (Compare::Equal, Compare::Equal);
         }
         stencil
@@ -219,10 +254,7 @@ impl<'a> Counter<'a> {
             ..Label::of(&volume.caster.name, part)
         };
         // Depth pass counts nothing outside the near and far planes, but a seed must meet its sides exactly.
-        let may_be_clipped = matches!(
-            built.counting,
-            Counting::DepthPass | Counting::SeededDepthPass
-        ) && built.seed[0].is_empty();
+        let may_be_clipped = built.counting.is_depth_pass() && built.seed[0].is_empty();
         let whole = [&built.sides_and_far_cap, &built.near_cap];
         let one_face = |cull, back, front| RenderState {
             cull,
@@ -234,7 +266,7 @@ impl<'a> Counter<'a> {
                 whole,
                 two_sided(Compare::Less, true, IncrWrap, DecrWrap),
             )],
-            Counting::DepthPass | Counting::SeededDepthPass => &[
+            Counting::DepthPass | Counting::SeededDepthPass | Counting::CappedDepthPass => &[
                 (
                     "count at the near plane",
                     built.seed.each_ref(),
@@ -272,7 +304,7 @@ impl<'a> Counter<'a> {
                 }
             };
         for &(method, [body, cap], state) in passes {
-            let stencil = self.masked(state.stencil, built.spares_floor.then_some(0));
+            let stencil = self.masked(state.stencil, built.spares_floor.then_some(false));
             for (part, indices, depth_bias) in
                 [("volume", body, BIAS), ("near cap", cap, NEAR_CAP_BIAS)]
             {
@@ -294,10 +326,10 @@ impl<'a> Counter<'a> {
         }
         if let Some(floor) = self.floor.as_ref().filter(|_| built.spares_floor) {
             // The light and the camera are on one side of the floor, so they see the same winding.
-            let state = two_sided(Compare::Always, false, DecrWrap, IncrWrap);
             let state = RenderState {
-                stencil: self.masked(state.stencil, Some(FLOOR_BIT)),
-                ..state
+                stencil: self.masked(Stencil::winding(u8::MAX), Some(true)),
+                depth_clamp: true,
+                ..RenderState::INERT
             };
             let label = label("flattened silhouette", "on the floor");
             add(
@@ -310,11 +342,6 @@ impl<'a> Counter<'a> {
             );
         }
     }
-}
-
-/// The other methods draw whole volumes, as they are taught, and so does a scene that shows them.
-fn takes_shortcuts(encoder: &Encoder<'_>) -> bool {
-    encoder.world.scene.shadow_method == ShadowMethod::Auto && !encoder.world.scene.show_volumes
 }
 
 fn most_layers(volume: &Volume<'_>, built: &Built) -> usize {

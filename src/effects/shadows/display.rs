@@ -37,7 +37,7 @@ fn show_volumes(encoder: &mut Encoder<'_>) -> Result<()> {
         let mut volumes = Vec::new();
         for caster in casters::of(encoder, light, position, world.bounds) {
             let far_end =
-                extrusion::far_end(position, caster, world.bounds, FarCap::Fan, orthographic);
+                extrusion::far_end(position, caster, world.bounds, FarCap::Loops, orthographic);
             let Some(volume) = Volume::new(encoder, caster, position, far_end) else {
                 continue;
             };
@@ -49,7 +49,7 @@ fn show_volumes(encoder: &mut Encoder<'_>) -> Result<()> {
             };
             let edges = topology.silhouette(caster.to_local(position), sides).edges;
             let mut shape = ShapeBuilder::new(topology);
-            let sides = shape.sides(&edges, FarCap::None);
+            let sides = shape.sides(&edges);
             let [sides] = shape::add_to_plan(encoder, &shape.vertices, [&sides])?;
             volumes.push((volume, sides, edges));
         }

@@ -35,7 +35,7 @@ pub fn far_end(
     let outer = reach.grown(match far_cap {
         FarCap::None => 0.001 * reach.radius(),
         // Well clear of the floor, for the depth buffer to tell the two apart.
-        FarCap::Fan | FarCap::Triangles => 0.05 * caster.radius() + 0.002 * reach.radius(),
+        FarCap::Loops | FarCap::Triangles => 0.05 * caster.radius() + 0.002 * reach.radius(),
     });
     let ray = caster.center() * light.w - light.truncate();
     let walls = Vec3::AXES.into_iter().flat_map(|axis| {
@@ -44,13 +44,9 @@ pub fn far_end(
             (-axis).extend(axis.dot(outer.max)),
         ]
     });
-    // Every ray must come down on the wall, and not at a grazing angle.
-    let catches_all = |wall: &Vec4| {
-        wall.dot(light) - plane_span(*wall, caster)[1] * light.w > 0.05 * ray.length()
-    };
     let travel = |wall: &Vec4| wall.dot(caster.center().extend(1.0)) / -wall.truncate().dot(ray);
     if let Some(wall) = walls
-        .filter(catches_all)
+        .filter(|&wall| catches_all(wall, light, caster))
         .min_by(|a, b| travel(a).total_cmp(&travel(b)))
     {
         return onto_plane(wall, light) / wall.dot(light);
@@ -63,6 +59,22 @@ pub fn far_end(
         to_infinity.w_axis += light * (clearance(instance, light.truncate()) / farthest).max(1e-4);
     }
     to_infinity
+}
+
+/// Takes a caster's points to a plane, or as little behind it as leaves all of the caster before
+/// them. `None` unless they all travel toward its negative side.
+pub fn just_behind(plane: Vec4, light: Vec4, caster: &MeshInstance) -> Option<Mat4> {
+    let plane = plane / plane.truncate().length();
+    let lowest =
+        (caster.corners().iter()).fold(0.0, |lowest, &corner| plane.dot(corner).min(lowest));
+    let wall = plane + Vec4::W * (0.02 * caster.bounds.radius() - lowest);
+    catches_all(wall, light, caster.bounds).then(|| onto_plane(wall, light) / wall.dot(light))
+}
+
+/// Whether every ray through a box comes down on a wall, and not at a grazing angle.
+fn catches_all(wall: Vec4, light: Vec4, bounds: Bounds) -> bool {
+    let ray = bounds.center() * light.w - light.truncate();
+    wall.dot(light) - plane_span(wall, bounds)[1] * light.w > 0.05 * ray.length()
 }
 
 /// A distance from a point within which the mesh has no triangle.

@@ -14,19 +14,18 @@ use super::extrusion::onto_plane;
 use super::mask::Receivers;
 use super::planar::flat_faces;
 
-use crate::mesh::{Bounds, Mesh, Silhouette, most_overlapping, winding_triangles};
+use crate::mesh::{Bounds, Mesh, Silhouette, most_overlapping};
 use crate::plan::{Draw, Geometry, Label, Rect};
 use crate::planner::{Encoder, Frustum, MeshInstance, PosedObject, PosedShape, plane_span};
 use crate::scene::transform_plane;
 use crate::state::{Compare, Stencil};
 
-/// The floor's pixels have this bit, and the counter has the others.
-pub const FLOOR_BIT: u8 = 0x80;
-
 pub struct Floor<'a> {
     /// The plane is in the world, and positive on the camera's side.
     pub plane: Vec4,
     pub rect: Rect,
+    /// Its pixels have this bit, and the counter has those below.
+    pub bit: u8,
     bounds: Bounds,
     label: &'a Label,
     draw: &'a Draw,
@@ -35,7 +34,7 @@ pub struct Floor<'a> {
 }
 
 impl<'a> Floor<'a> {
-    /// `None` unless one plane may fill a good part of the view, and the counter can spare a bit.
+    /// `None` unless one plane may fill a good part of the view.
     pub fn among(encoder: &Encoder<'_>, receivers: &Receivers<'a>) -> Option<Self> {
         // More triangles than this would take longer to mark than the sides that it saves.
         const MOST_INDICES: usize = 3 * 512;
@@ -90,6 +89,7 @@ impl<'a> Floor<'a> {
                     floors.push(Self {
                         plane,
                         rect,
+                        bit: 1 << encoder.usable_bits().ilog2(),
                         bounds: own,
                         label: &step.step.label,
                         draw,
@@ -99,8 +99,7 @@ impl<'a> Floor<'a> {
                 }
             }
         }
-        let largest = floors.into_iter().max_by_key(|floor| floor.rect.area());
-        largest.filter(|_| encoder.usable_bits() & FLOOR_BIT != 0)
+        floors.into_iter().max_by_key(|floor| floor.rect.area())
     }
 
     pub fn is_of(&self, object: &PosedObject<'_>) -> bool {
@@ -130,7 +129,7 @@ impl<'a> Floor<'a> {
             },
             ..self
                 .draw
-                .retested(Stencil::write(FLOOR_BIT, FLOOR_BIT), Compare::Equal, false)
+                .retested(Stencil::write(self.bit, self.bit), Compare::Equal, false)
         };
         let label = Label {
             purpose: "mark the floor",
@@ -166,9 +165,8 @@ impl<'a> Floor<'a> {
 
 /// A caster's silhouette, flattened onto the floor.
 pub struct Flattened {
-    /// Its triangles number these corners, which are in the caster's space.
-    pub corners: Vec<Vec3>,
-    pub indices: Vec<u32>,
+    /// They are in the caster's space.
+    pub polygons: Vec<Vec<Vec3>>,
     pub spans: RowSpans,
     /// It lays no more layers than this on the floor.
     pub most_layers: usize,
@@ -214,9 +212,8 @@ impl Floor<'_> {
             Vec2::new(across.dot(point), along.dot(point))
         };
         Flattened {
-            indices: winding_triangles(&polygons),
             most_layers: most_overlapping(&polygons, on_floor),
-            corners: polygons.concat(),
+            polygons,
             spans,
         }
     }

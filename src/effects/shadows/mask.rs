@@ -88,9 +88,9 @@ impl<'a> Receivers<'a> {
             if cleared.replace(field.layer) != Some(field.layer) {
                 clear(encoder, self.rect);
             }
-            let Some(lit) = self.lit_by(encoder, light) else {
+            if self.lit_by(encoder, light).is_none() {
                 continue;
-            };
+            }
             encoder.group(&light.source.name, |encoder| -> Result<()> {
                 for &sample in &light.samples {
                     let changed = match light.source.shadows {
@@ -98,7 +98,7 @@ impl<'a> Receivers<'a> {
                             counter.release(encoder);
                             planar::mark(encoder, light, sample, self).map(Coverage::whole)
                         }
-                        _ => counter.count(encoder, light, sample, lit)?,
+                        _ => counter.count_next(encoder)?,
                     };
                     any |= changed.is_some_and(|coverage| {
                         add(encoder, &coverage, field, counter.bits(), StencilOp::Zero)

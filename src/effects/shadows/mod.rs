@@ -12,6 +12,7 @@
 
 mod air;
 mod beam;
+mod blockers;
 mod built;
 mod casters;
 mod clamp;
@@ -22,19 +23,23 @@ mod extrusion;
 mod floor;
 mod headroom;
 mod layers;
+mod light_grid;
 mod mask;
 mod near_plane;
 mod planar;
+mod prepass;
 mod receiver_tiles;
 mod shape;
 mod slices;
 mod terminator;
 mod textbook;
+mod unlit;
 mod volume;
 
 use crate::error::Result;
-use crate::plan::{Action, RenderTarget, ShadowMask};
-use crate::planner::{DepthRole, Effect, Encoder, PendingStep, Phase};
+use crate::plan::{Draw, RenderTarget, ShadowMask};
+use crate::planner::{DepthRole, Effect, Encoder, PendingStep, Phase, World};
+use crate::scene::ShadowMethod;
 use mask::Receivers;
 
 pub use beam::Beams;
@@ -52,9 +57,10 @@ impl Effect for Shadows {
         if textbook::applies(encoder, &shared) {
             textbook::draw(encoder, &shared)?;
         } else {
+            prepass::cull_triangles(encoder, &mut shared);
             let mask = fill_shared_mask(encoder, &shared)?;
             if mask.is_some() && !starts_over(&shared) {
-                shared.retain(|step| step.role != DepthRole::DepthOnly);
+                shared.retain(|step| !only_builds_depth(step));
             }
             for mut step in shared {
                 if !is_receiver_in_depth(&step) {
@@ -100,7 +106,7 @@ fn fill_shared_mask(
     let (before, stride) = (encoder.steps.len(), encoder.world.mask_layers);
     let first_layer = encoder.first_free_mask_layer;
     let any = encoder.group("shadows", |encoder| {
-        steps.iter().for_each(|step| replay_depth(encoder, step));
+        prepass::add(encoder, steps);
         let uses_stencil =
             |step: &PendingStep| step.draw().is_some_and(|draw| !draw.state.stencil.is_off());
         if steps.iter().any(uses_stencil) && encoder.world.scene.clear_stencil == 0 {
@@ -132,27 +138,17 @@ fn starts_over(steps: &[PendingStep]) -> bool {
     steps.iter().any(|step| step.role == DepthRole::Ordered)
 }
 
-/// Adds a step without its colour, if it has a part in the depth.
-fn replay_depth(encoder: &mut Encoder<'_>, pending: &PendingStep) {
-    let mut step = pending.step.clone();
-    if pending.role == DepthRole::ColorOnly {
-        return;
-    }
-    if let Action::Draw(draw) = &mut step.action {
-        if !draw.state.zwrite && draw.state.drawn_faces().all(|face| face.keeps_all()) {
-            return;
-        }
-        *draw = draw.without_color();
-    }
-    if step.target == RenderTarget::GBuffer {
-        step.target = RenderTarget::Picture;
-    }
-    if step.label.purpose.is_empty() {
-        step.label.purpose = "depth only";
-    }
-    encoder
-        .add(step.label, step.action)
-        .within(step.scissor)
-        .step
-        .target = step.target;
+fn only_builds_depth(step: &PendingStep) -> bool {
+    let is_bare = |draw: &Draw| {
+        draw.state.zwrite && draw.state.stencil.is_off() && !draw.state.color_mask.0.contains(&true)
+    };
+    step.role == DepthRole::DepthOnly
+        || (step.step.target == RenderTarget::Picture
+            && step.role == DepthRole::Repeatable
+            && step.draw().is_some_and(is_bare))
+}
+
+/// The other methods draw whole volumes, as they are taught, and so does a scene that shows them.
+fn takes_shortcuts(world: &World<'_>) -> bool {
+    world.scene.shadow_method == ShadowMethod::Auto && !world.scene.show_volumes
 }

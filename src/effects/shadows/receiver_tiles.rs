@@ -1,9 +1,17 @@
 //! How deep the surfaces that take shadows lie in each tile of a view.
 
+use glam::Mat4;
+use rustc_hash::FxHashMap;
+
 use super::floor::Floor;
 use super::mask::Receivers;
-use crate::plan::Rect;
-use crate::planner::{Bound, DepthTiles, DrawnTiles, Encoder, PosedObject, TileGrid, occlusion};
+use super::near_plane;
+use crate::plan::{Program, Rect};
+use crate::planner::{
+    Bound, DepthTiles, DrawnTiles, Encoder, MeshInstance, PendingStep, PosedObject, PosedShape,
+    TileGrid, occlusion, plane_span,
+};
+use crate::state::{Cull, DepthBias};
 
 /// The receivers but for the floor, less what opaque objects hide of them.
 pub fn of(
@@ -13,16 +21,9 @@ pub fn of(
 ) -> DepthTiles {
     let (frustum, rect) = (&encoder.frustum, receivers.rect);
     let mut tiles = DrawnTiles::new(encoder, TileGrid::new(rect, Bound::Farthest), usize::MAX);
-    for step in &receivers.steps {
-        tiles.add(
-            &step.step,
-            floor
-                .zip(step.draw())
-                .map_or(&[], |(floor, draw)| floor.triangles_in(draw)),
-        );
-    }
     let occluders = occlusion::occluders(encoder.world);
-    // Only a building or a wall hides enough of the volumes to pay for the search.
+    // Only a building or a wall hides enough of the volumes to pay for the search, or else the floor
+    // hides enough of it.
     let is_wall = |object: &&PosedObject<'_>| {
         let area = frustum
             .rect_of(&object.corners(), 0.0)
@@ -32,14 +33,54 @@ pub fn of(
             .boundary()
             .map_or(0, |boundary| boundary.mesh.indices.len() as u64 / 3);
         let share = if area > 256 * triangles { 16 } else { 4 };
-        object.casts_shadow()
+        let sinks = |floor: &Floor<'_>| {
+            plane_span(floor.plane, object.bounds)[0] < -0.01 * object.bounds.radius()
+        };
+        (object.casts_shadow() || floor.is_some_and(sinks))
             && floor.is_none_or(|floor| !floor.is_of(object))
             && share * area > frustum.size.rect().area()
     };
     if occluders.iter().any(is_wall) {
         tiles
             .grid
-            .limit(&occlusion::farthest_in_sight(&occluders, frustum, rect));
+            .limit(occlusion::farthest_in_sight(&occluders, frustum, rect));
+    }
+    let mut two_sided = FxHashMap::default();
+    for step in &receivers.steps {
+        let on_floor =
+            (floor.zip(step.draw())).map_or(&[][..], |(floor, draw)| floor.triangles_in(draw));
+        let body = two_sided_body(encoder, receivers, step);
+        tiles.add(&step.step, on_floor, body.is_some());
+        two_sided.extend(body.map(|body| (body.boundary_of, body)));
+    }
+    for body in two_sided.into_values() {
+        let (topology, to_pixels) = (
+            body.mesh.topology(),
+            frustum.world_to_pixels() * Mat4::from(body.model),
+        );
+        for triangle in near_plane::uncovered(frustum, body, Some(Cull::Back)) {
+            let corners = topology.corners(topology.triangles[triangle as usize]);
+            (tiles.grid).add_triangle(corners.map(|corner| to_pixels * corner.extend(1.0)));
+        }
     }
     tiles.grid.finish()
+}
+
+/// The caster that a step draws with both its sides, as exporters often ask. Its fronts hide most of its backs.
+fn two_sided_body<'a>(
+    encoder: &Encoder<'a>,
+    receivers: &Receivers<'_>,
+    step: &PendingStep,
+) -> Option<&'a MeshInstance> {
+    let (index, _) = step
+        .fills_depth_with
+        .filter(|(index, _)| receivers.in_depth.get(index) == Some(&Cull::Off))?;
+    let (object, draw) = (encoder.world.object(index)?, step.draw()?);
+    let is_plain = matches!(object.shape, PosedShape::Mesh(_))
+        && object.casts_shadow()
+        && matches!(draw.program, Program::Surface(_))
+        && draw.state.depth_bias == DepthBias::default()
+        && !draw.state.depth_clamp;
+    let body = is_plain.then(|| object.boundary()).flatten()?;
+    (body.mesh.plane().is_none()).then_some(body)
 }

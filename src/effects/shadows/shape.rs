@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::{Mat4, Vec2, Vec4, Vec4Swizzles};
 
 use crate::error::Result;
-use crate::mesh::{Silhouette, Topology};
+use crate::mesh::{Silhouette, Topology, winding_triangles};
 use crate::plan::Rect;
 use crate::planner::Encoder;
 
@@ -24,8 +24,8 @@ pub enum FarCap {
     None,
     /// The caster's triangles.
     Triangles,
-    /// A fan over the silhouette. It winds round each point as often as the triangles would.
-    Fan,
+    /// The silhouette's loops, filled. They wind round each point as often as the triangles would.
+    Loops,
 }
 
 /// Its lists of triangles all face outward, and number its own vertices.
@@ -72,28 +72,40 @@ impl<'a> ShapeBuilder<'a> {
         [to[0], from[0], from[1], to[0], from[1], to[1]]
     }
 
-    /// Whole sides on silhouette edges, with a fan for the far cap if that is asked for.
-    pub fn sides(&mut self, edges: &[([u32; 2], u32)], far_cap: FarCap) -> Vec<u32> {
+    /// Whole sides on silhouette edges.
+    pub fn sides(&mut self, edges: &[([u32; 2], u32)]) -> Vec<u32> {
         let mut indices = Vec::with_capacity(edges.len() * 9);
-        let hub = edges.first().map_or(0, |([from, _], _)| *from);
-        for &(ends @ [from, to], multiplicity) in edges {
-            for _ in 0..multiplicity {
-                indices.extend(self.clamped_side(ends, [0.0, 1.0]));
-                if far_cap == FarCap::Fan && from != hub && to != hub {
-                    indices.extend([hub, to, from].map(|position| self.vertex(position, End::Far)));
-                }
-            }
+        for &(ends, multiplicity) in edges {
+            (0..multiplicity).for_each(|_| indices.extend(self.clamped_side(ends, [0.0, 1.0])));
         }
         indices
+    }
+
+    /// The cap of [`FarCap::Loops`], less the triangles that `is_wanted` refuses by their positions.
+    pub fn far_loops(
+        &mut self,
+        silhouette: &Silhouette,
+        is_wanted: impl Fn([u32; 3]) -> bool,
+    ) -> Vec<u32> {
+        let loops = silhouette.loops();
+        let (positions, numbers) = (loops.concat(), winding_triangles(&loops, 0));
+        let turned = (numbers.as_chunks().0.iter())
+            .map(|&[a, b, c]| [a, c, b].map(|number| positions[number as usize]));
+        let wanted = turned.filter(|&triangle| is_wanted(triangle)).flatten();
+        wanted
+            .map(|position| self.vertex(position, End::Far))
+            .collect()
     }
 
     /// The sides with the far cap, and the near cap.
     pub fn closed(&mut self, silhouette: &Silhouette, far_cap: FarCap) -> [Vec<u32>; 2] {
         let (all, weights) = (0..silhouette.weights.len() as u32, &silhouette.weights);
-        let mut body = self.sides(&silhouette.edges, far_cap);
-        if far_cap == FarCap::Triangles {
-            body.extend(self.cap(all.clone(), weights, End::Far));
-        }
+        let mut body = self.sides(&silhouette.edges);
+        body.extend(match far_cap {
+            FarCap::None => Vec::new(),
+            FarCap::Triangles => self.cap(all.clone(), weights, End::Far),
+            FarCap::Loops => self.far_loops(silhouette, |_| true),
+        });
         [body, self.cap(all, weights, End::Near)]
     }
 

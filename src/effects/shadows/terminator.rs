@@ -6,48 +6,54 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use glam::Vec4;
 
-use super::casters::CasterKey;
 use super::volume::Volume;
 use crate::mesh::Silhouette;
 use crate::plan::{Draw, Geometry, Label, Rect};
-use crate::planner::Encoder;
+use crate::planner::{Encoder, Frustum, MeshInstance};
 use crate::state::{Compare, Cull, DepthBias, RenderState, Stencil, StencilOp};
 
-/// The facets of each caster for each light, which all the frame's views share.
-#[derive(Default)]
-struct Facets(FxHashMap<CasterKey, Range<u32>>);
+/// The facets of a caster. Only `kept` of its `whole` silhouette casts, if that is given.
+pub fn facets(
+    caster: &MeshInstance,
+    light: Vec4,
+    whole: &Silhouette,
+    kept: Option<&Silhouette>,
+) -> Vec<[u32; 3]> {
+    // A leaf has no far side whose shadow it could lie in.
+    if !caster.mesh.smooth || caster.most_layers.is_some() {
+        return Vec::new();
+    }
+    let kept = kept.map(|kept| &kept.weights[..]);
+    (caster.mesh).past_the_terminator(caster.to_local(light), &whole.weights, kept)
+}
 
-/// The volume of this silhouette has just been counted. `stencil` has the test and the mask of the count.
+/// The indices of those of a caster's facets that may face the camera.
+pub fn in_sight(frustum: &Frustum, caster: &MeshInstance, facets: &[[u32; 3]]) -> Vec<u32> {
+    if facets.is_empty() {
+        return Vec::new();
+    }
+    let eye = caster.to_local(frustum.view.eye);
+    let shows = |&&facet: &&[u32; 3]| caster.mesh.may_face(facet, eye, true);
+    facets.iter().filter(shows).flatten().copied().collect()
+}
+
+/// The volume has been counted, and `indices` are the plan's. `stencil` has the test and the mask of the count.
 pub fn spare(
     encoder: &mut Encoder<'_>,
     volume: &Volume<'_>,
-    silhouette: &Silhouette,
+    indices: &Range<u32>,
     stencil: Stencil,
 ) {
-    let (caster, light, world) = (volume.caster, volume.light, encoder.world);
-    // A leaf has no far side whose shadow it could lie in.
-    if !caster.mesh.smooth || caster.most_layers.is_some() {
-        return;
-    }
-    let seen = encoder.frustum.rect_of(&caster.corners(), 1.0);
-    let Some(rect) = seen.and_then(|rect| Rect::intersection(rect, volume.rect)) else {
+    let (caster, world) = (volume.caster, encoder.world);
+    let seen = (!indices.is_empty()).then(|| encoder.frustum.rect_of(&caster.corners(), 1.0));
+    let Some(rect) = seen
+        .flatten()
+        .and_then(|rect| Rect::intersection(rect, volume.rect))
+    else {
         return;
     };
-    let indices = (world.shared::<Facets>().0)
-        .entry(CasterKey::new(caster, light))
-        .or_insert_with(|| {
-            encoder.plan.add_indices(
-                &caster
-                    .mesh
-                    .past_the_terminator(caster.to_local(light), &silhouette.weights),
-            )
-        })
-        .clone();
-    if indices.is_empty() {
-        return;
-    }
     let owner = caster.boundary_of.and_then(|index| world.object(index));
     let bias = owner.map_or(DepthBias::ONTO_SURFACE, |owner| owner.boundary_bias());
     let tests: &[_] = if bias == DepthBias::default() {

@@ -39,12 +39,12 @@ pub fn draw(encoder: &mut Encoder<'_>, steps: &[PendingStep]) -> Result<()> {
         .steps
         .extend(steps.iter().map(|step| lit_by(step, Lighting::Ambient)));
     for light in &encoder.world.lights {
-        let Some((bounds, scissor)) = receivers.lit_by(encoder, light) else {
+        let Some((_, scissor)) = receivers.lit_by(encoder, light) else {
             continue;
         };
         encoder.group(&light.source.name, |encoder| -> Result<()> {
-            for &sample in &light.samples {
-                counter.count(encoder, light, sample, (bounds, scissor))?;
+            for _ in &light.samples {
+                counter.count_next(encoder)?;
             }
             // Of surfaces at one depth, such as a duplicated triangle, only the last drawn may add.
             for step in receivers.steps.iter().rev() {

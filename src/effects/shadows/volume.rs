@@ -5,9 +5,9 @@ use std::ops::Range;
 use glam::{Mat4, Vec4};
 
 use super::shape::{FarCap, ShapeBuilder};
-use super::{casters, extrusion};
+use super::{casters, extrusion, takes_shortcuts};
 use crate::mesh::{Bounds, Silhouette};
-use crate::plan::{Draw, Geometry, Program, Rect, ViewId};
+use crate::plan::{Draw, Geometry, Program, Rect, View, ViewId};
 use crate::planner::{Encoder, MeshInstance};
 use crate::scene::ShadowMethod;
 use crate::state::RenderState;
@@ -18,8 +18,16 @@ pub enum Counting {
     DepthPass,
     /// Depth pass, after the count on the near plane itself has been put in.
     SeededDepthPass,
+    /// Depth pass on a volume that is cut short, and capped there.
+    CappedDepthPass,
     /// Depth fail, in one pass for the back faces and one for the front faces.
     FaceByFace,
+}
+
+impl Counting {
+    pub fn is_depth_pass(self) -> bool {
+        !matches!(self, Self::DepthFail | Self::FaceByFace)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -53,7 +61,7 @@ impl<'a> Volume<'a> {
             rect: encoder.frustum.rect_of(hull.as_flattened(), 1.0)?,
             is_clear: encoder.frustum.clears_near_plane(hull.as_flattened()),
             far_cap: if light_is_outside {
-                FarCap::Fan
+                FarCap::Loops
             } else {
                 FarCap::Triangles
             },
@@ -73,12 +81,42 @@ impl<'a> Volume<'a> {
             encoder,
             caster,
             light,
-            extrusion::far_end(light, caster, reach, FarCap::Fan, orthographic),
+            extrusion::far_end(light, caster, reach, FarCap::Loops, orthographic),
         )
     }
 
     /// The cheapest that the scene's method allows and that is certain to count right.
     pub fn cheapest(
+        encoder: &Encoder<'_>,
+        caster: &'a MeshInstance,
+        light: Vec4,
+        receivers: Bounds,
+    ) -> Option<Self> {
+        let (whole, opening) = (
+            Self::whole(encoder, caster, light, receivers)?,
+            encoder.frustum.view.clip_planes[0],
+        );
+        // A view through an opening shows nothing behind that, so the volume may end there.
+        let far_end = (opening != View::NO_CLIP && takes_shortcuts(encoder.world))
+            .then(|| extrusion::just_behind(opening, light, caster));
+        let Some(far_end) = far_end.flatten() else {
+            return Some(whole);
+        };
+        let short = Self {
+            counting: Counting::CappedDepthPass,
+            ..Self::new(encoder, caster, light, far_end)?
+        };
+        let saves = whole.counting == Counting::SeededDepthPass
+            || 4 * short.rect.area() < 3 * whole.rect.area();
+        Some(if short.is_clear && saves {
+            short
+        } else {
+            whole
+        })
+    }
+
+    /// As the scene's method has it, and as long as the receivers need.
+    fn whole(
         encoder: &Encoder<'_>,
         caster: &'a MeshInstance,
         light: Vec4,
@@ -134,13 +172,6 @@ impl<'a> Volume<'a> {
             rect: self.rect.intersection(scissor)?,
             ..self
         })
-    }
-
-    pub fn counts_by_depth_pass(&self) -> bool {
-        matches!(
-            self.counting,
-            Counting::DepthPass | Counting::SeededDepthPass
-        )
     }
 
     pub fn draw_of(&self, view: ViewId, indices: &Range<u32>, state: RenderState) -> Draw {

@@ -29,7 +29,6 @@ pub const KEYS: &[&str] = &[
     "ignores",
 ];
 const BEAM_KEYS: &[&str] = &["density", "slices"];
-const SOFT_SAMPLES: u8 = 16;
 
 pub fn read_all(
     tables: &[Table],
@@ -77,7 +76,7 @@ pub fn change(table: Table, light: &mut Light) -> Result<()> {
     light.color = table.or("color", light.color, Value::light_color)?;
     light.shadows = table.or("shadows", light.shadows, Value::keyword)?;
     light.radius = table.or("radius", light.radius, Value::not_negative)?;
-    let samples = table.or("samples", SOFT_SAMPLES, |v| v.whole(1..=u8::MAX))?;
+    let samples = table.or("samples", Light::SOFT_SAMPLES, |v| v.whole(1..=u8::MAX))?;
     light.samples = if light.radius > 0.0 { samples } else { 1 };
     Ok(())
 }
@@ -91,7 +90,7 @@ fn read(
 ) -> Result<Light> {
     let name = table.optional("name", Value::text)?;
     let radius = table.or("radius", 0.0, Value::not_negative)?;
-    let samples = table.or("samples", SOFT_SAMPLES, |v| v.whole(1..=u8::MAX))?;
+    let samples = table.or("samples", Light::SOFT_SAMPLES, |v| v.whole(1..=u8::MAX))?;
     let parent = table.optional("parent", |name| names.find(name))?;
     let origin = scene.origin_of(parent);
     Ok(Light {

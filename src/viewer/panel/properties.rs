@@ -11,7 +11,6 @@ use crate::scene::{Emitter, Light, Scene, SectionPlane, Shadows, Shape};
 use crate::viewer::selection::{Selection, plane_in_world, set_plane_in_world};
 use crate::viewer::session::Session;
 
-const SOFT_SAMPLES: u8 = 16;
 /// A long menu of objects is slow to lay out, and no help.
 const MOST_LISTED: usize = 200;
 
@@ -366,7 +365,7 @@ fn light(ui: &mut Ui, light: &mut Light, speed: f32) -> bool {
         {
             light.samples = match light.samples {
                 _ if light.radius == 0.0 => 1,
-                1 => SOFT_SAMPLES,
+                1 => Light::SOFT_SAMPLES,
                 samples => samples,
             };
             changed = true;
