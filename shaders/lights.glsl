@@ -25,6 +25,10 @@ uint mask_bits(uint layer, int sample_index) {
     return packUnorm4x8(texelFetch(shadow_mask, ivec3(gl_FragCoord.xy, layer), sample_index));
 }
 
+uint first_mask_byte(uint layer, int sample_index) {
+    return uint(int(texelFetch(shadow_mask, ivec3(gl_FragCoord.xy, layer), sample_index).r * 255.0 + 0.5));
+}
+
 float unblocked_share(Light light, uint blocked) {
     return 1.0 - float((blocked >> (light.shadow.y & 31)) & light.shadow.z) * uintBitsToFloat(light.shadow.w);
 }

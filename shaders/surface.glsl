@@ -102,7 +102,9 @@ vec3 shade(Point point) {
     vec3 sum = AMBIENT ? indirect_light(point) : vec3(0.0);
 #ifdef MASK_SAMPLE
     uint first_layer = own_mask_layer(), layer = 0;
-    uint blocked = SHADOWED ? mask_bits(first_layer, MASK_SAMPLE) : 0;
+    uint blocked = !SHADOWED ? 0
+        : ONE_BIT_A_LIGHT && AMBIENT && LIGHT_COUNT <= 8 ? first_mask_byte(first_layer, MASK_SAMPLE)
+        : mask_bits(first_layer, MASK_SAMPLE);
 #endif
     for (uint i = 0; i < LIGHT_COUNT; i++) {
         Light light = lights[AMBIENT ? i : draw.only_light];

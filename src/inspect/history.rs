@@ -28,9 +28,16 @@ pub fn explain(renderer: &mut Renderer, plan: &Plan, [x, y]: [u32; 2]) -> Result
             "the pixel {x},{y} is outside the picture of {width}x{height}"
         )));
     }
+    // Fragments are named by their triangles' numbers, which culling would change.
+    let mut whole = plan.clone();
+    for step in &mut whole.steps {
+        if let Action::Draw(draw) = &mut step.action {
+            *draw = draw.unculled();
+        }
+    }
     let mut bench = Bench {
         renderer,
-        plan,
+        plan: &whole,
         probes: plan.clone(),
         pixel: Rect {
             x,

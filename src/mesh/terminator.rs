@@ -2,7 +2,7 @@
 
 use glam::{Vec3, Vec4};
 
-use super::Mesh;
+use super::{Mesh, Vertex};
 
 /// A triangle counts if the sine of the angle between it and some normal of it is in this range.
 /// Below, the shaders have faded the light out before the triangle turns away. Above, the normal is
@@ -13,7 +13,8 @@ const TILT: std::ops::Range<f32> = 0.095..0.75;
 #[derive(Debug)]
 pub struct CoarseFacet {
     corners: [u32; 3],
-    normal: Vec3,
+    /// The plane is positive on that side.
+    plane: Vec4,
     /// This is its number in the topology, unless that has welded more than equal positions.
     triangle: Option<u32>,
 }
@@ -28,15 +29,22 @@ impl Mesh {
         weights: &[i8],
         kept: Option<&[i8]>,
     ) -> Vec<[u32; 3]> {
-        let toward =
-            |corner: u32| light.truncate() - self.vertices[corner as usize].position * light.w;
-        let is_shaded_lit =
-            |&corner: &u32| self.vertices[corner as usize].normal.dot(toward(corner)) > 0.0;
-        let is_past = |facet: &&CoarseFacet| {
-            facet.normal.dot(toward(facet.corners[0])) < 0.0
-                && facet.corners.iter().any(is_shaded_lit)
-        };
         let all = self.coarse_facets.get_or_init(|| coarse_facets(self));
+        if all.is_empty() {
+            return Vec::new();
+        }
+        let is_shaded_lit = |vertex: &Vertex| {
+            vertex
+                .normal
+                .dot(light.truncate() - vertex.position * light.w)
+                > 0.0
+        };
+        let lit = Vec::from_iter(self.vertices.iter().map(is_shaded_lit));
+        // Half of the facets face each way, so only the whole answer is worth a branch.
+        let is_past = |facet: &&CoarseFacet| {
+            let [a, b, c] = facet.corners;
+            (facet.plane.dot(light) < 0.0) & (lit[a as usize] | lit[b as usize] | lit[c as usize])
+        };
         let mut facets = Vec::from_iter(all.iter().filter(is_past));
         if let Some(kept) = kept.filter(|_| !facets.is_empty()) {
             facets = self.leading_on_from(kept, facets);
@@ -103,7 +111,7 @@ fn coarse_facets(mesh: &Mesh) -> Vec<CoarseFacet> {
         TILT.contains(&(1.0 - least * least).sqrt())
             .then_some(CoarseFacet {
                 corners,
-                normal: normal * sign,
+                plane: normal.extend(-normal.dot(first.position)) * sign,
                 triangle,
             })
     };

@@ -86,23 +86,52 @@ pub fn loops(edges: &[[u32; 2]]) -> Vec<Vec<u32>> {
     walks.filter(|corners| !corners.is_empty()).collect()
 }
 
-/// Triangles that wind round each point as the polygons do, by the numbers of their corners
-/// end to end from `first`.
-/// Each round joins every other corner that is left, so nearly all the triangles are small.
-pub fn winding_triangles<T>(polygons: &[Vec<T>], mut first: u32) -> Vec<u32> {
-    let mut indices = Vec::new();
-    for count in polygons.iter().map(|corners| corners.len() as u32) {
-        let mut stride = 1;
-        while 2 * stride < count {
-            for start in (0..count - stride).step_by(2 * stride as usize) {
-                let end = Some(start + 2 * stride)
-                    .filter(|&end| end < count)
-                    .unwrap_or(0);
-                indices.extend([first + start, first + start + stride, first + end]);
+/// Triangles that wind round each point as the polygons do, by the numbers of their corners end to
+/// end from `first`. Any corner may be cut off as an ear. The shortest cuts go first, as `project`
+/// measures them, so nearly all the triangles are small.
+pub fn winding_triangles<T: Copy>(
+    polygons: &[Vec<T>],
+    mut first: u32,
+    project: impl Fn(T) -> Vec3,
+) -> Vec<u32> {
+    let (mut indices, mut left) = (Vec::new(), Vec::new());
+    for corners in polygons.iter().filter(|corners| !corners.is_empty()) {
+        left.clear();
+        left.extend(
+            (first..)
+                .zip(corners)
+                .map(|(number, &corner)| (number, project(corner))),
+        );
+        left.push(left[0]);
+        first += corners.len() as u32;
+        let perimeter: f32 = left
+            .windows(2)
+            .map(|ends| ends[0].1.distance(ends[1].1))
+            .sum();
+        let mut longest = (perimeter / corners.len() as f32)
+            .powi(2)
+            .max(f32::MIN_POSITIVE);
+        while left.len() > 4 {
+            let mut kept = 1;
+            for index in 1..left.len() {
+                let (number, place) = left[index];
+                // The last corner is the first again.
+                while kept > 1
+                    && left[kept - 2].0 != number
+                    && left[kept - 2].1.distance_squared(place).min(f32::MAX) <= longest
+                {
+                    indices.extend([left[kept - 2].0, left[kept - 1].0, number]);
+                    kept -= 1;
+                }
+                left[kept] = (number, place);
+                kept += 1;
             }
-            stride *= 2;
+            left.truncate(kept);
+            longest *= 4.0;
         }
-        first += count;
+        if let [a, b, c, _] = left[..] {
+            indices.extend([a.0, b.0, c.0]);
+        }
     }
     indices
 }
@@ -127,4 +156,43 @@ pub fn most_overlapping(polygons: &[Vec<Vec3>], project: impl Fn(Vec3) -> Vec2) 
         counts.max().unwrap_or(0).unsigned_abs()
     };
     along(0).min(along(1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn winding(corners: &[Vec2], point: Vec2) -> i32 {
+        let sides = corners.iter().zip(corners.iter().cycle().skip(1));
+        let turn: f32 = sides
+            .map(|(&from, &to)| (from - point).angle_to(to - point))
+            .sum();
+        (turn / std::f32::consts::TAU).round() as i32
+    }
+
+    #[test]
+    fn the_triangles_wind_as_tangled_polygons_do_however_they_are_measured() {
+        let random = &mut fastrand::Rng::with_seed(4);
+        for scale in [1.0, 1e30, 0.0, f32::NAN].repeat(20) {
+            let counts = [random.usize(..4), random.usize(3..40)];
+            let mut point = || Vec2::new(random.f32(), random.f32());
+            let polygons = counts.map(|count| Vec::from_iter((0..count).map(|_| point())));
+            let (all, indices) = (
+                polygons.concat(),
+                winding_triangles(&polygons, 7, |corner| corner.extend(0.0) * scale),
+            );
+            let needed: usize = counts.iter().map(|count| count.saturating_sub(2)).sum();
+            assert_eq!(indices.len(), 3 * needed);
+            for point in (0..20).map(|_| point()) {
+                let of_triangle = |triangle: &[u32; 3]| {
+                    winding(&triangle.map(|index| all[index as usize - 7]), point)
+                };
+                let expected: i32 = polygons.iter().map(|corners| winding(corners, point)).sum();
+                assert_eq!(
+                    indices.as_chunks().0.iter().map(of_triangle).sum::<i32>(),
+                    expected
+                );
+            }
+        }
+    }
 }

@@ -111,9 +111,17 @@ impl Plan {
         first
     }
 
-    /// Places polygons, and returns the indices of triangles that wind round each point as they do.
-    pub(crate) fn place_polygons(&mut self, polygons: &[Vec<Vec3>]) -> Vec<u32> {
-        winding_triangles(polygons, self.place(polygons.iter().flatten().copied()))
+    /// Places polygons, and returns the indices of their [`winding_triangles`].
+    pub(crate) fn place_polygons(
+        &mut self,
+        polygons: &[Vec<Vec3>],
+        project: impl Fn(Vec3) -> Vec3,
+    ) -> Vec<u32> {
+        winding_triangles(
+            polygons,
+            self.place(polygons.iter().flatten().copied()),
+            project,
+        )
     }
 
     /// A step that gives the scratch buffer stencil 0 and depth 1, if the plan uses it. Effects leave

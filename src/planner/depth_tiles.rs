@@ -5,8 +5,6 @@ use glam::{DVec3, UVec2, Vec2, Vec4};
 use super::footprint::{Footprint, Rows, ScreenTriangle};
 use crate::plan::Rect;
 
-/// A tile of the finest level is this many pixels square.
-pub const TILE: u32 = 4;
 /// Snapping moves an edge by less than this many pixels.
 const SNAP: f32 = 0.125;
 /// A look-up reaches this far round its span, and so to the centre of any pixel that it has a sample of.
@@ -15,6 +13,19 @@ const REACH: f32 = 0.5 + SNAP;
 const EMPTY: f32 = -1.0;
 /// Rounding may move a depth by this much.
 const SLACK: f32 = 64.0 / (1 << 24) as f32;
+
+/// A tile of the finest level is 2 to this power pixels square.
+#[derive(Clone, Copy)]
+pub struct TileSize(pub u32);
+
+impl TileSize {
+    /// This is fine enough where a wrong guess costs little.
+    pub const COARSE: Self = Self(3);
+
+    pub fn pixels(self) -> u32 {
+        1 << self.0
+    }
+}
 
 /// Which of the depths in a tile is kept.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,14 +73,16 @@ impl Bound {
 struct Window {
     start: Vec4,
     last: Vec4,
+    tile: TileSize,
 }
 
 impl Window {
-    fn of(rect: Rect, margin: f32) -> Self {
+    fn of(rect: Rect, tile: TileSize, margin: f32) -> Self {
         let (start, last) = (rect.min(), rect.max() - rect.min() - 1.0);
         Self {
             start: Vec4::from((start + margin, start - margin)),
             last: Vec4::from((last, last)),
+            tile,
         }
     }
 
@@ -83,7 +96,7 @@ impl Window {
             .min(self.last);
         let tiles = (pixels - 0.5 + WHOLE)
             .to_array()
-            .map(|pixel| (pixel.to_bits() - WHOLE.to_bits()) / TILE);
+            .map(|pixel| (pixel.to_bits() - WHOLE.to_bits()) >> self.tile.0);
         [
             UVec2::new(tiles[0], tiles[1]),
             UVec2::new(tiles[2], tiles[3]),
@@ -92,12 +105,12 @@ impl Window {
 }
 
 impl TileGrid {
-    pub fn new(rect: Rect, bound: Bound) -> Self {
-        let size = UVec2::new(rect.width.div_ceil(TILE), rect.height.div_ceil(TILE));
+    pub fn new(rect: Rect, tile: TileSize, bound: Bound) -> Self {
+        let size = UVec2::from([rect.width, rect.height].map(|side| side.div_ceil(tile.pixels())));
         let values = vec![EMPTY; size.element_product() as usize];
         Self {
             rect,
-            window: Window::of(rect, SNAP),
+            window: Window::of(rect, tile, SNAP),
             bound,
             level: Level { size, values },
             limits: Vec::new(),
@@ -118,11 +131,11 @@ impl TileGrid {
     /// The corners are as for [`Footprint::of`].
     #[inline]
     pub fn add_triangle(&mut self, [a, b, c]: [Vec4; 3]) {
-        /// A triangle that spans more pixels than this both ways gets only the tiles that it touches.
-        const SMALL: f32 = 4.0 * TILE as f32;
+        // A triangle that spans more pixels than this both ways gets only the tiles that it touches.
+        let small = 4.0 * self.window.tile.pixels() as f32;
         match Footprint::of([a, b, c, c], self.rect) {
             Footprint::Outside => {}
-            Footprint::Within { min, max, depths } if (max - min).min_element() <= SMALL => {
+            Footprint::Within { min, max, depths } if (max - min).min_element() <= small => {
                 self.add_span(min, max, depths)
             }
             Footprint::Within { min, max, depths } => self.add_large([a, b, c], min, max, depths),
@@ -136,7 +149,10 @@ impl TileGrid {
         let Some(triangle) = ScreenTriangle::of(corners) else {
             return;
         };
-        let ([first, last], step) = (self.window.tiles_under(min, max), f64::from(TILE));
+        let ([first, last], step) = (
+            self.window.tiles_under(min, max),
+            f64::from(self.window.tile.pixels()),
+        );
         // A function of the picture differs by this much between a tile's middle and just beyond its corner.
         let reach = |function: DVec3| {
             function.truncate().abs().element_sum() * (step / 2.0 + f64::from(SNAP))
@@ -191,10 +207,12 @@ impl TileGrid {
         for (value, &limit) in self.level.values.iter_mut().zip(&self.limits) {
             *value = value.min(limit);
         }
-        let levels = std::iter::successors(Some(self.level), Level::halved).collect();
+        let mut levels = Vec::from_iter(std::iter::successors(Some(self.level), Level::halved));
+        // A look-up reads four values at a time.
+        (levels.iter_mut()).for_each(|level| level.values.extend([EMPTY; 3]));
         DepthTiles {
             rect: self.rect,
-            window: Window::of(self.rect, REACH),
+            window: Window::of(self.rect, self.window.tile, REACH),
             bound: self.bound,
             levels,
         }
@@ -233,7 +251,7 @@ impl DepthTiles {
     #[inline(always)]
     fn greatest(&self, min: Vec2, max: Vec2) -> f32 {
         let [first, last] = self.window.tiles_under(min, max);
-        // At this level the span is at most three tiles a side, and reading nine takes no branch.
+        // At this level the span is at most three tiles a side, and reading its rows takes no branch.
         let shift = (last - first)
             .max_element()
             .saturating_sub(1)
@@ -241,15 +259,13 @@ impl DepthTiles {
             .ilog2();
         let Level { size, values } = &self.levels[shift as usize];
         let (first, last) = (first >> shift, last >> shift);
-        let middle = (first + last) / 2;
-        let of_row = |y: u32| {
-            let row = &values[(y * size.x) as usize..];
-            Vec4::from([first.x, middle.x, last.x, last.x].map(|x| row[x as usize]))
-        };
-        of_row(first.y)
-            .max(of_row(middle.y))
-            .max(of_row(last.y))
-            .max_element()
+        let of_row = |y: u32| Vec4::from_slice(&values[(y * size.x + first.x) as usize..][..4]);
+        let rows = of_row(first.y)
+            .max(of_row((first.y + last.y) / 2))
+            .max(of_row(last.y));
+        let is_in_span =
+            Vec4::new(0.0, 1.0, 2.0, 3.0).cmple(Vec4::splat((last.x - first.x) as f32));
+        Vec4::select(is_in_span, rows, Vec4::splat(EMPTY)).max_element()
     }
 }
 
@@ -298,7 +314,10 @@ mod tests {
         };
         let mut clear = 0;
         for bound in [Bound::Nearest, Bound::Farthest].repeat(200) {
-            let (mut grid, (min, max)) = (TileGrid::new(rect, bound), span(random));
+            let (mut grid, (min, max)) = (
+                TileGrid::new(rect, TileSize(random.u32(1..4)), bound),
+                span(random),
+            );
             grid.add_span(min, max, [0.4, 0.6]);
             let tiles = grid.finish();
             for (from, to) in (0..100).map(|_| span(random)) {

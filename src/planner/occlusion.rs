@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Mat4, Vec4};
 
-use super::depth_tiles::TILE;
+use super::depth_tiles::TileSize;
 use super::footprint::{Footprint, Rows, ScreenTriangle};
 use super::frustum::Frustum;
 use super::pending::DepthRole;
@@ -24,8 +24,8 @@ const LEAST_SPAN: f32 = 16.0;
 /// A mesh has no such triangles worth the search if it has more than one for this many pixels.
 const PIXELS_A_TRIANGLE: u64 = 4;
 
-/// Each job rasterises this many rows of pixels.
-const BAND: u32 = 4 * TILE;
+/// Each job rasterises this many rows of pixels, which are whole tiles.
+const BAND: u32 = 16;
 
 /// A triangle as functions of (x, y, 1) in the picture.
 struct Setup {
@@ -55,10 +55,11 @@ pub fn farthest_in_sight(
     occluders: &[&PosedObject<'_>],
     frustum: &Frustum,
     rect: Rect,
+    tile: TileSize,
 ) -> Vec<f32> {
     farthest_at(
         &set_up_all(occluders, frustum, rect),
-        rect,
+        (rect, tile),
         DVec2::splat(0.5),
     )
 }
@@ -80,7 +81,7 @@ fn set_up_all(occluders: &[&PosedObject<'_>], frustum: &Frustum, rect: Rect) -> 
 }
 
 /// `sample` is the point of each pixel that is looked at.
-fn farthest_at(setups: &[Setup], rect: Rect, sample: DVec2) -> Vec<f32> {
+fn farthest_at(setups: &[Setup], (rect, tile): (Rect, TileSize), sample: DVec2) -> Vec<f32> {
     let bands = rect.height.div_ceil(BAND) as usize;
     let spans = Vec::from_iter((setups.iter()).map(|setup| {
         Rows::new(
@@ -92,7 +93,7 @@ fn farthest_at(setups: &[Setup], rect: Rect, sample: DVec2) -> Vec<f32> {
     }));
     let work = setups.len() * bands + rect.area() as usize / 16;
     threads::map(bands, work, |band| {
-        rasterise(setups, &spans, rect, band as u32 * BAND, sample)
+        rasterise(setups, &spans, (rect, tile), band as u32 * BAND, sample)
     })
     .concat()
 }
@@ -117,7 +118,7 @@ pub fn is_hidden(
         let setups = set_up_all(occluders, frustum, rect);
         let mut tiles = samples
             .into_iter()
-            .flat_map(|sample| farthest_at(&setups, rect, sample.into()));
+            .flat_map(|sample| farthest_at(&setups, (rect, TileSize::COARSE), sample.into()));
         tiles.all(|farthest| farthest + 1e-6 < depth)
     };
     // One pixel usually shows at once that it is not.
@@ -190,7 +191,13 @@ fn set_up(draws: &[Draw], frustum: &Frustum, rect: Rect, setups: &mut Vec<Setup>
 }
 
 /// The farthest depth in each tile of the band that starts so many rows into the rectangle.
-fn rasterise(setups: &[Setup], spans: &[Rows<5>], rect: Rect, top: u32, sample: DVec2) -> Vec<f32> {
+fn rasterise(
+    setups: &[Setup],
+    spans: &[Rows<5>],
+    (rect, tile): (Rect, TileSize),
+    top: u32,
+    sample: DVec2,
+) -> Vec<f32> {
     let (width, bottom) = (rect.width as usize, rect.height.min(top + BAND));
     let mut pixels = vec![1.0f32; width * (bottom - top) as usize];
     let steps = Vec::from_iter((0..width).map(|step| step as f32));
@@ -215,7 +222,7 @@ fn rasterise(setups: &[Setup], spans: &[Rows<5>], rect: Rect, top: u32, sample: 
         }
     }
     let mut tiles = Vec::new();
-    for rows in pixels.chunks_mut(width * TILE as usize) {
+    for rows in pixels.chunks_mut(width * tile.pixels() as usize) {
         let (columns, others) = rows.split_at_mut(width);
         for row in others.chunks_exact(width) {
             for (farthest, &depth) in columns.iter_mut().zip(row) {
@@ -226,7 +233,7 @@ fn rasterise(setups: &[Setup], spans: &[Rows<5>], rect: Rect, top: u32, sample: 
             tile.iter()
                 .fold(0.0, |most, &own| if own > most { own } else { most })
         };
-        tiles.extend(columns.chunks(TILE as usize).map(farthest));
+        tiles.extend(columns.chunks(tile.pixels() as usize).map(farthest));
     }
     tiles
 }

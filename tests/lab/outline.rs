@@ -5,6 +5,7 @@ use std::ops::Range;
 use fastrand::Rng;
 use glam::{DVec2, DVec3, dvec2, dvec3};
 
+use crate::shortcuts::triangles_for;
 use crate::support::Gpu;
 use crate::support::raycast::{Camera, Damage, Mesh, Object, Tracer, World, bytes, random};
 
@@ -281,4 +282,31 @@ fn the_floor_does_not_hide_the_outline_of_what_stands_on_it() {
             &[group(0..1, 0.0), group(1..2, 3.0)],
         );
     }
+}
+
+/// A frame stops sorting strokes once it has spent its budget, and the shader then judges them all.
+#[test]
+fn the_last_of_a_thousand_outlines_looks_like_the_first() {
+    let cell = |index: u32| {
+        let [x, y] = [index % 40, index / 40].map(|along| f64::from(along) + 0.5);
+        // The nearer ones are outlined later.
+        let z = f64::from(index) * 1e-3;
+        format!(
+            "{{ mesh = 'quad', unlit = true, scale = 0.4, position = [{x}, {y}, {z}], outline = {{ width = 2, color = {INK} }} }},\n"
+        )
+    };
+    let camera = "camera = { position = [20, 12.5, 9], target = [20, 12.5, 0], ortho_height = 25 }";
+    let toml = format!(
+        "{camera}\nobject = [{}]",
+        String::from_iter((0..1_000).map(cell))
+    );
+    let plan = crate::support::plan(&toml, [800, 500]);
+    let [all, judged] =
+        ["stroke its edges", "where they are in sight"].map(|words| triangles_for(&plan, words));
+    assert!(0 < judged && judged < all, "{judged} of {all}");
+    let picture = Gpu::LAVAPIPE.render(&plan);
+    assert_eq!(picture.rgb(5, 490), bytes(INK));
+    picture.assert_matches("a thousand outlines", 0, 0.0, |x, y| {
+        Some(picture.rgb(x % 20, 480 + y % 20))
+    });
 }

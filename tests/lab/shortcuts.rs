@@ -1,6 +1,8 @@
 //! The ways in which a frame saves work. Each is shown to be taken, and to leave the traced picture.
 
 mod clamping;
+mod mirrors;
+mod unlit;
 
 use fastrand::Rng;
 use glam::DVec3;

@@ -11,6 +11,7 @@ mod overlay;
 mod path;
 mod refusals;
 mod section;
+mod sequence;
 
 use glam::DVec3;
 

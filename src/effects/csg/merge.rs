@@ -1,6 +1,7 @@
 //! Takes the candidates' layers through the scratch buffer and into the frame.
 
 use super::condition::Condition;
+use super::sorting::Deeper;
 use super::triage::FEWEST_TRIANGLES;
 use super::{Candidate, in_frame, trim};
 use crate::error::Result;
@@ -106,11 +107,7 @@ fn merge(encoder: &mut Encoder<'_>, batch: &Batch<'_>, add: Add<'_>) -> Result<(
 fn batches<'a>(encoder: &Encoder<'_>, candidates: &[&'a Candidate<'a>]) -> Result<Vec<Batch<'a>>> {
     let mut batches: Vec<Batch<'_>> = Vec::new();
     for &candidate in candidates {
-        for (layer, rect) in layers(encoder, candidate)? {
-            let candidate = Candidate {
-                rect,
-                ..candidate.clone()
-            };
+        for (candidate, layer) in layers(encoder, candidate)? {
             let reach = candidate.reach(encoder);
             let overlaps = |batch: &Batch<'_>| {
                 batch
@@ -138,12 +135,14 @@ fn batches<'a>(encoder: &Encoder<'_>, candidates: &[&'a Candidate<'a>]) -> Resul
     Ok(batches)
 }
 
-/// The stencil value that picks each layer, or a single `None` for a convex mesh, with the layer's pixels.
-fn layers(encoder: &Encoder<'_>, candidate: &Candidate<'_>) -> Result<Vec<(Option<u8>, Rect)>> {
-    let operand = candidate.operand();
-    if operand.mesh.topology().is_convex() {
-        return Ok(vec![(None, candidate.rect)]);
-    }
+/// A candidate's layers, each with just the triangles and the pixels that it may have.
+fn layers<'a>(encoder: &Encoder<'_>, whole: &Candidate<'a>) -> Result<Batch<'a>> {
+    let operand = whole.operand();
+    let candidate = match &whole.deeper {
+        Deeper::Only(deeper) => deeper,
+        Deeper::Any if !operand.mesh.topology().is_convex() => whole,
+        _ => return Ok(vec![(whole.clone(), None)]),
+    };
     let sides = if candidate.face() == Face::Front {
         Sides::Front
     } else {
@@ -163,7 +162,21 @@ fn layers(encoder: &Encoder<'_>, candidate: &Candidate<'_>) -> Result<Vec<(Optio
         let name = &operand.name;
         encoder.fault(format!("the operand \"{name}\" is {count} layers deep in this view, and the stencil counts to 255"))
     })?;
-    Ok((0..count).map(Some).zip(rects).collect())
+    let deeper = (1..count)
+        .zip(&rects[1..])
+        .filter(|_| !candidate.draws.is_empty())
+        .map(|(layer, &rect)| {
+            let own = Candidate {
+                rect,
+                is_shaded_later: whole.is_shaded_later,
+                ..candidate.clone()
+            };
+            (own, Some(layer))
+        });
+    Ok([(whole.clone(), Some(0))]
+        .into_iter()
+        .chain(deeper)
+        .collect())
 }
 
 /// `layer` picks a pixel's first, second or later fragment. The pass's own program places the

@@ -28,6 +28,7 @@ mod faces;
 mod flush;
 mod in_frame;
 mod merge;
+mod overlap;
 mod relevant;
 mod resolution;
 mod sequence;
@@ -49,7 +50,7 @@ use crate::state::{Compare, Cull, Face, RenderState, Stencil};
 use condition::{Condition, Points};
 use resolution::Resolution;
 use sequence::Sequence;
-use sorting::{Rivals, Sorted};
+use sorting::{Deeper, Rivals, Sorted, Tried};
 use triage::Picked;
 
 /// One side of one operand, where it may show.
@@ -72,6 +73,7 @@ struct Candidate<'a> {
     behind: Arc<FxHashMap<usize, Vec<u32>>>,
     /// Whether only its depth is merged, to be shaded once all the result's depth is in.
     is_shaded_later: bool,
+    deeper: Deeper<Box<Self>>,
 }
 
 /// Draws a pass on the surface of a solid.
@@ -147,22 +149,26 @@ fn draw_in_layers(
         let (operand, mut bounds) = (candidate.operand(), candidate.operand().bounds);
         if let Some(Sorted {
             triage,
-            extent,
-            behind,
+            cut,
+            deeper,
         }) = sorted
         {
             let whole = Picked::new(encoder.plan, operand, &triage.whole);
             for draw in candidate.part_draws(encoder, pass, Some(&whole)) {
                 add(encoder, &candidate, "what nothing cuts", draw);
             }
-            let Some(extent) = extent else { continue };
-            if !triage.is_unsorted {
-                let cut = Picked::new(encoder.plan, operand, &triage.cut);
-                candidate.draws = candidate.part_draws(encoder, pass, Some(&cut));
-                candidate.geometry = cut.all(operand);
-            }
-            (candidate.condition, candidate.behind) = (triage.condition, behind.into());
-            (candidate.rect, bounds) = (extent.tiles.rect, extent.bounds);
+            let Some(cut) = cut else { continue };
+            (candidate.condition, bounds) = (triage.condition, cut.extent.bounds);
+            candidate.narrow(encoder, pass, cut, !triage.is_unsorted);
+            candidate.deeper = match deeper {
+                Deeper::Only(tried) => {
+                    let mut deeper = Box::new(candidate.clone());
+                    deeper.narrow(encoder, pass, tried, true);
+                    Deeper::Only(deeper)
+                }
+                Deeper::Any => Deeper::Any,
+                Deeper::None => Deeper::None,
+            };
         }
         candidate.is_shaded_later = sorting::can_be_shaded_later(pass, &candidate)
             && sorting::gains_by_shading_later(encoder, &candidate)
@@ -263,6 +269,7 @@ fn candidates<'a>(encoder: &Encoder<'_>, solid: &'a Solid, side: Face) -> Vec<Ca
             geometry: Geometry::whole(&operand.mesh),
             behind: Arc::default(),
             is_shaded_later: false,
+            deeper: Deeper::Any,
         })
     };
     uses.into_iter().filter_map(candidate).collect()
@@ -311,6 +318,22 @@ impl<'a> Candidate<'a> {
                 self.add(encoder, pass, "shade what is left", draw);
             }
         });
+    }
+
+    /// Narrows it to some triangles. It keeps its draws unless they `are_picked`.
+    fn narrow(
+        &mut self,
+        encoder: &mut Encoder<'_>,
+        pass: &SurfacePass<'_>,
+        tried: Tried,
+        are_picked: bool,
+    ) {
+        if are_picked {
+            let picked = Picked::new(encoder.plan, self.operand(), &tried.numbers);
+            self.draws = self.part_draws(encoder, pass, Some(&picked));
+            self.geometry = picked.all(self.operand());
+        }
+        (self.rect, self.behind) = (tried.extent.tiles.rect, tried.behind.into());
     }
 
     /// Makes a draw of the operand one of this side of the result.

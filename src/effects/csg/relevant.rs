@@ -5,7 +5,7 @@ use glam::{Vec2, Vec4, Vec4Swizzles};
 use super::triage::{self, MOST_TRIANGLES};
 use crate::mesh::Bounds;
 use crate::plan::Rect;
-use crate::planner::{Bound, DepthTiles, Frustum, MeshInstance, TileGrid};
+use crate::planner::{Bound, DepthTiles, Frustum, MeshInstance, TileGrid, TileSize};
 
 /// Where some of an operand's triangles lie in a view.
 pub struct Extent {
@@ -40,7 +40,7 @@ impl Extent {
             });
             rect = rect.crop(min - 1.0, max + 1.0)?;
         }
-        let mut grid = TileGrid::new(rect, Bound::Nearest);
+        let mut grid = TileGrid::new(rect, TileSize::COARSE, Bound::Nearest);
         corners
             .as_chunks()
             .0

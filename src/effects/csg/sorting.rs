@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::condition::Condition;
 use super::relevant::{Boxes, Extent};
 use super::triage::{self, Triage};
-use super::{Candidate, sides};
+use super::{Candidate, overlap, sides};
 use crate::mesh::Bounds;
 use crate::plan::Program;
 use crate::planner::{DepthRole, Encoder, Frustum, MeshInstance, PosedObject, SurfacePass};
@@ -64,9 +64,24 @@ impl Rivals {
 /// What the CPU has found out about a candidate in one view.
 pub struct Sorted {
     pub triage: Triage,
-    /// It is that of the cut triangles, unless none of them can show.
-    pub extent: Option<Extent>,
+    /// These are the cut triangles, unless none of them can show.
+    pub cut: Option<Tried>,
+    pub deeper: Deeper<Tried>,
+}
+
+/// Some of a candidate's triangles that go through the stencil.
+pub struct Tried {
+    pub numbers: Vec<u32>,
+    pub extent: Extent,
     pub behind: FxHashMap<usize, Vec<u32>>,
+}
+
+/// Which triangles may lie in a layer other than the first.
+#[derive(Clone)]
+pub enum Deeper<Triangles> {
+    Any,
+    Only(Triangles),
+    None,
 }
 
 /// The candidates are of one solid. They are sorted on all cores.
@@ -77,30 +92,38 @@ pub fn sort_all(frustum: &Frustum, candidates: &[Candidate<'_>]) -> Vec<Option<S
     let boxes = Vec::from_iter(operands.iter().map(|_| OnceLock::new()));
     let sort = |candidate: &Candidate<'_>| {
         let (operand, triage) = (candidate.operand(), triage::sort(frustum, candidate)?);
-        let extent = (triage.condition != Condition::Known(false))
-            .then(|| Extent::of(frustum, operand, &triage.cut, candidate.rect))
-            .flatten();
         let has_band = candidate.face() == Face::Front && !operand.mesh.facets().is_empty();
-        let behind = |other: usize| {
-            let tiles = &extent
-                .as_ref()
-                .filter(|_| {
-                    !has_band || operands[other].mesh.indices.len() / 3 < triage::FEWEST_TRIANGLES
-                })?
-                .tiles;
-            let boxes = boxes[other].get_or_init(|| Boxes::of(frustum, &operands[other]));
-            Some((other, boxes.as_ref()?.behind(tiles)))
+        let others = (triage.condition.objects().into_iter()).filter(|&other| {
+            !has_band || operands[other].mesh.indices.len() / 3 < triage::FEWEST_TRIANGLES
+        });
+        let tried = |numbers: Vec<u32>| {
+            let extent = Extent::of(frustum, operand, &numbers, candidate.rect)?;
+            let behind = others.clone().filter_map(|other| {
+                let boxes = boxes[other].get_or_init(|| Boxes::of(frustum, &operands[other]));
+                Some((other, boxes.as_ref()?.behind(&extent.tiles)))
+            });
+            Some(Tried {
+                behind: behind.collect(),
+                numbers,
+                extent,
+            })
         };
-        let behind = triage
-            .condition
-            .objects()
-            .into_iter()
-            .filter_map(behind)
-            .collect();
+        let cut = (triage.condition != Condition::Known(false))
+            .then(|| tried(triage.cut.clone()))
+            .flatten();
+        let is_layered =
+            cut.is_some() && !triage.is_unsorted && !operand.mesh.topology().is_convex();
+        let deeper = match is_layered
+            .then(|| overlap::among(frustum, operand, &triage.cut))
+            .flatten()
+        {
+            Some(numbers) => tried(numbers).map_or(Deeper::None, Deeper::Only),
+            None => Deeper::Any,
+        };
         Some(Sorted {
             triage,
-            extent,
-            behind,
+            cut,
+            deeper,
         })
     };
     let work = candidates

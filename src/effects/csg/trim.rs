@@ -22,13 +22,19 @@ pub fn layers<'a>(encoder: &mut Encoder<'_>, candidates: &[&'a Candidate<'a>]) -
         )
     }));
     let mut verdicts = Vec::new();
+    let regions = Vec::from_iter(
+        (candidates.iter().zip(&lists))
+            .map(|(candidate, list)| where_dropped(encoder, candidate, list.as_deref())),
+    );
     let outcomes = Vec::from_iter(
         lists
             .iter()
             .map(|list| Some(count_if_all_fail(list.as_ref()?))),
     );
     count_shared(encoder, candidates, &mut lists);
-    for ((&candidate, list), outcome) in candidates.iter().zip(lists).zip(outcomes) {
+    for (((&candidate, list), outcome), region) in
+        candidates.iter().zip(lists).zip(outcomes).zip(regions)
+    {
         let ((condition, is_negated), layer) = (
             candidate.condition.without_not(),
             Layer::of(encoder, candidate),
@@ -54,18 +60,15 @@ pub fn layers<'a>(encoder: &mut Encoder<'_>, candidates: &[&'a Candidate<'a>]) -
         if !encoder.target.has_scratch_buffer() {
             stencil = stencil.then_always(StencilOp::Zero, u8::MAX);
         }
-        verdicts.push((candidate, stencil));
+        verdicts.push((candidate, stencil, region));
     }
-    while let Some(&(first, stencil)) = verdicts.first() {
-        let rects = Vec::from_iter(
-            verdicts
-                .extract_if(.., |(_, own)| *own == stencil)
-                .map(|(candidate, _)| candidate.reach(encoder)),
-        );
-        let label = match rects.len() {
+    while let Some(&(first, stencil, _)) = verdicts.first() {
+        let alike = Vec::from_iter(verdicts.extract_if(.., |(_, own, _)| *own == stencil));
+        let label = match alike.len() {
             1 => Label::of(&first.operand().name, "drop what is cut away"),
             _ => "drop what is cut away".into(),
         };
+        let rects = Vec::from_iter(alike.into_iter().flat_map(|(.., region)| region));
         encoder.fill_rects(
             label,
             &rects,
@@ -78,6 +81,29 @@ pub fn layers<'a>(encoder: &mut Encoder<'_>, candidates: &[&'a Candidate<'a>]) -
         );
     }
     Ok(())
+}
+
+/// Rectangles that hold all the points that a layer may lose. A plate loses only those under its cutters.
+fn where_dropped(
+    encoder: &Encoder<'_>,
+    candidate: &Candidate<'_>,
+    questions: Option<&[Question]>,
+) -> Vec<Rect> {
+    let (reach, (_, drops_if_any)) = (candidate.reach(encoder), candidate.condition.without_not());
+    let cutters =
+        questions.filter(|all| drops_if_any && all.iter().all(|question| !question.is_negated));
+    let under = |question: &Question| {
+        let corners = candidate.solid.operands[question.operand].corners();
+        encoder
+            .frustum
+            .rect_of(&corners, 2.0)?
+            .widened(reach)
+            .intersection(reach)
+    };
+    let rects = cutters.map(|cutters| Vec::from_iter(cutters.iter().filter_map(under)));
+    let is_smaller =
+        |rects: &Vec<Rect>| rects.iter().map(|rect| rect.area()).sum::<u64>() < reach.area();
+    rects.filter(is_smaller).unwrap_or_else(|| vec![reach])
 }
 
 /// A condition that only asks whether any of some solids holds a point, or lacks it, takes one counter.

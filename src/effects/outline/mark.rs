@@ -65,7 +65,9 @@ pub fn draw(
             encoder.draw(label, draw).within(rect);
             continue;
         };
-        let indices = encoder.plan.place_polygons(polygons);
+        let indices = encoder
+            .plan
+            .place_polygons(polygons, |corner| to_pixel(corner).extend(0.0));
         let geometry = Geometry::Placed {
             indices: encoder.plan.add_indices(&indices),
         };

@@ -12,7 +12,7 @@ use super::interior::Interior;
 use super::{MARGIN, Member, shown_sides};
 use crate::plan::{Clear, Draw, Geometry, Label, Program, Rect, RenderTarget};
 use crate::planner::{
-    Bound, DepthTiles, DrawnTiles, Encoder, PendingStep, TileGrid, triangles_in_sight,
+    Bound, DepthTiles, DrawnTiles, Encoder, PendingStep, TileGrid, TileSize, triangles_in_sight,
 };
 use crate::state::{Compare, RenderState, Stencil};
 
@@ -41,7 +41,7 @@ pub fn others(encoder: &Encoder<'_>, members: &[Member<'_>], rect: Rect) -> Opti
         .sum();
     let mut tiles = DrawnTiles::new(
         encoder,
-        TileGrid::new(rect, Bound::Nearest),
+        TileGrid::new(rect, TileSize::COARSE, Bound::Nearest),
         FEW_TRIANGLES.max(TRIANGLES_A_TRIANGLE * own),
     );
     let is_own = |draw: &Draw| {

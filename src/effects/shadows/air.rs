@@ -5,7 +5,7 @@ use glam::{Vec2, Vec3, Vec4};
 use super::coverage::TILE;
 use crate::mesh::Bounds;
 use crate::plan::Rect;
-use crate::planner::{Bound, Encoder, TileGrid, occlusion};
+use crate::planner::{Bound, Encoder, TileGrid, TileSize, occlusion};
 use crate::scene::Cone;
 
 pub struct Air {
@@ -28,12 +28,13 @@ impl Air {
         rect: Rect,
     ) -> Self {
         let frustum = &encoder.frustum;
-        let mut solid = TileGrid::new(rect, Bound::Farthest);
+        let mut solid = TileGrid::new(rect, TileSize::COARSE, Bound::Farthest);
         solid.add_span(rect.min(), rect.max(), [1.0; 2]);
         solid.limit(occlusion::farthest_in_sight(
             &occlusion::occluders(encoder.world),
             frustum,
             rect,
+            TileSize::COARSE,
         ));
         let solid = solid.finish();
 

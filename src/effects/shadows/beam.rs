@@ -207,7 +207,11 @@ fn count_slices(
                 .filter_map(|all| all[slice as usize].as_ref())
             {
                 coverage.add_spans(&section.spans);
-                indices.extend(encoder.plan.place_polygons(&section.polygons));
+                indices.extend(
+                    encoder
+                        .plan
+                        .place_polygons(&section.polygons, |corner| corner),
+                );
             }
             let unseen = coverage
                 .split_off_unless(|pixel| air.reaches(pixel, [distance - reach, distance + reach]));

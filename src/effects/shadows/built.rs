@@ -105,6 +105,13 @@ pub fn all(
                 terminator::in_sight(&frustum, batch[index].caster, &blockers[index].facets);
             (open_shape(index), facets)
         });
+        let shapes = || found.iter().filter_map(|(open, _)| open.as_ref());
+        (encoder.plan.vertices).reserve(shapes().map(|(vertices, _)| vertices.len()).sum());
+        (encoder.plan.indices).reserve(
+            shapes()
+                .map(|(_, own)| own.sides_and_far_cap.len() + own.on_floor.len())
+                .sum(),
+        );
         for ((volume, blocker), (open, facets)) in batch.iter().zip(blockers).zip(found) {
             let built = match open {
                 Some(shape) => add_to_plan(encoder, shape)?,
@@ -296,7 +303,11 @@ impl<'a> DepthPass<'a> {
             && let Some(rect) = floor.rect.intersection(rect)
         {
             let flat = floor.flattened(self.frustum, (caster, light), self.silhouette, slab, rect);
-            built.on_floor = winding_triangles(&flat.polygons, shape.vertices.len() as u32);
+            let to_floor = floor.flatten(light) * Mat4::from(caster.model);
+            built.on_floor =
+                winding_triangles(&flat.polygons, shape.vertices.len() as u32, |corner| {
+                    to_floor.project_point3(corner)
+                });
             (shape.vertices).extend(
                 flat.polygons
                     .iter()

@@ -54,9 +54,10 @@ pub struct Counter<'a, 'w> {
     waiting: VecDeque<(&'w PosedLight<'w>, Vec4)>,
     ready: VecDeque<Vec<(Volume<'w>, Built)>>,
     floor: Option<Floor<'a>>,
-    floor_is_marked: bool,
-    /// Whether the stencil may hold that mark, or counts on pixels that take no shadow.
-    is_dirty: bool,
+    /// The floor has its bit within this.
+    marked: Option<Rect>,
+    /// Within this the stencil may hold that bit, or counts on pixels that take no shadow.
+    dirty: Option<Rect>,
     /// These are made when the first large volume needs them.
     tiles: Option<DepthTiles>,
 }
@@ -75,8 +76,8 @@ impl<'a, 'w> Counter<'a, 'w> {
                 .collect(),
             ready: VecDeque::new(),
             floor: floor.flatten(),
-            floor_is_marked: false,
-            is_dirty: false,
+            marked: None,
+            dirty: None,
             tiles: None,
         }
     }
@@ -87,19 +88,47 @@ impl<'a, 'w> Counter<'a, 'w> {
     }
 
     fn marked_floor(&self) -> Option<&Floor<'a>> {
-        self.floor.as_ref().filter(|_| self.floor_is_marked)
+        self.floor.as_ref().filter(|_| self.marked.is_some())
     }
 
     /// Clears what it leaves in the stencil between samples.
     pub fn release(&mut self, encoder: &mut Encoder<'_>) {
-        if self.is_dirty {
+        self.marked = None;
+        if let Some(rect) = self.dirty.take() {
+            // Workaround: the edge of a scissor with multisampling.
+            let rect = rect.widened(encoder.frustum.size.rect());
             encoder.fill_stencil(
                 "clear what is left of the count",
-                self.receivers.rect,
+                rect,
                 Stencil::write(0, u8::MAX),
             );
         }
-        (self.floor_is_marked, self.is_dirty) = (false, false);
+    }
+
+    /// Marks the floor if these volumes need that, and at once for those that are ready after them.
+    fn mark_floor(&mut self, encoder: &mut Encoder<'_>, volumes: &[(Volume<'_>, Built)]) {
+        let needs =
+            |(volume, built): &(Volume<'_>, Built)| built.spares_floor.then_some(volume.rect);
+        let is_unmarked = |rect: Rect| {
+            self.marked
+                .is_none_or(|marked| marked.union(rect) != marked)
+        };
+        if let Some(floor) = self
+            .floor
+            .as_ref()
+            .filter(|_| volumes.iter().filter_map(needs).any(is_unmarked))
+        {
+            let rects = volumes
+                .iter()
+                .chain(self.ready.iter().flatten())
+                .filter_map(needs);
+            let rect = rects
+                .chain(self.marked)
+                .reduce(Rect::union)
+                .expect("one needs it");
+            floor.mark(encoder, rect);
+            self.marked = Some(rect);
+        }
     }
 
     /// Counts the next sample. Returns the pixels where a receiver's count may not be 0.
@@ -115,17 +144,10 @@ impl<'a, 'w> Counter<'a, 'w> {
         else {
             return Ok(None);
         };
-        let is_on_floor = volumes.iter().any(|(_, built)| built.spares_floor);
-        if let Some(floor) = self
-            .floor
-            .as_ref()
-            .filter(|_| is_on_floor && !self.floor_is_marked)
-        {
-            floor.mark(encoder);
-            self.floor_is_marked = true;
-        }
-
-        self.is_dirty |= volumes.iter().any(|(_, built)| built.is_clamped);
+        self.mark_floor(encoder, &volumes);
+        let clamped = volumes.iter().filter(|(_, built)| built.is_clamped);
+        let rects = clamped.map(|(volume, _)| volume.rect).chain(self.marked);
+        self.dirty = rects.chain(self.dirty).reduce(Rect::union);
         let mut headroom = Headroom::new(rect, encoder.usable_bits() & self.bits());
         let (mut coverage, mut since_cut) = (Coverage::new(rect), encoder.steps.len());
         // Like steps go together, for fewer changes of pipeline: sides, caps, terminators, and then the floor.

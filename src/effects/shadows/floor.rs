@@ -120,7 +120,10 @@ impl<'a> Floor<'a> {
         }
     }
 
-    pub fn mark(&self, encoder: &mut Encoder<'_>) {
+    pub fn mark(&self, encoder: &mut Encoder<'_>, rect: Rect) {
+        let Some(rect) = rect.intersection(self.rect) else {
+            return;
+        };
         let draw = Draw {
             geometry: Geometry::Mesh {
                 mesh: self.mesh.clone(),
@@ -135,7 +138,7 @@ impl<'a> Floor<'a> {
             purpose: "mark the floor",
             ..self.label.clone()
         };
-        encoder.draw(label, draw).within(self.rect);
+        encoder.draw(label, draw).within(rect);
     }
 
     /// Takes a point along its ray from the light to the floor.

@@ -76,7 +76,9 @@ pub fn cull_triangles(encoder: &mut Encoder<'_>, steps: &mut [PendingStep]) {
         triangles_in_sight(&frustum, draws[index], frustum.scissor)
     });
     for (draw, triangles) in draws.iter_mut().zip(lists) {
-        if let Geometry::Mesh { mesh, indices, .. } = &draw.geometry {
+        if let Geometry::Mesh { mesh, indices, .. } = &draw.geometry
+            && 3 * triangles.len() < indices.len()
+        {
             draw.culled_from = Some([indices.start, indices.end]);
             let indices = encoder.plan.add_indices(triangles.as_flattened());
             draw.geometry = Geometry::Picked {

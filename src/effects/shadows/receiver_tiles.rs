@@ -9,9 +9,12 @@ use super::near_plane;
 use crate::plan::{Program, Rect};
 use crate::planner::{
     Bound, DepthTiles, DrawnTiles, Encoder, MeshInstance, PendingStep, PosedObject, PosedShape,
-    TileGrid, occlusion, plane_span,
+    TileGrid, TileSize, occlusion, plane_span,
 };
 use crate::state::{Cull, DepthBias};
+
+/// Sides cost by their length, and these shorten them. Finer tiles gain no more than they cost.
+const TILE: TileSize = TileSize(2);
 
 /// The receivers but for the floor, less what opaque objects hide of them.
 pub fn of(
@@ -20,7 +23,11 @@ pub fn of(
     floor: Option<&Floor<'_>>,
 ) -> DepthTiles {
     let (frustum, rect) = (&encoder.frustum, receivers.rect);
-    let mut tiles = DrawnTiles::new(encoder, TileGrid::new(rect, Bound::Farthest), usize::MAX);
+    let mut tiles = DrawnTiles::new(
+        encoder,
+        TileGrid::new(rect, TILE, Bound::Farthest),
+        usize::MAX,
+    );
     let occluders = occlusion::occluders(encoder.world);
     // Only a building or a wall hides enough of the volumes to pay for the search, or else the floor
     // hides enough of it.
@@ -41,9 +48,9 @@ pub fn of(
             && share * area > frustum.size.rect().area()
     };
     if occluders.iter().any(is_wall) {
-        tiles
-            .grid
-            .limit(occlusion::farthest_in_sight(&occluders, frustum, rect));
+        tiles.grid.limit(occlusion::farthest_in_sight(
+            &occluders, frustum, rect, TILE,
+        ));
     }
     let mut two_sided = FxHashMap::default();
     for step in &receivers.steps {

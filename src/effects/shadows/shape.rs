@@ -88,7 +88,12 @@ impl<'a> ShapeBuilder<'a> {
         is_wanted: impl Fn([u32; 3]) -> bool,
     ) -> Vec<u32> {
         let loops = silhouette.loops();
-        let (positions, numbers) = (loops.concat(), winding_triangles(&loops, 0));
+        let (positions, numbers) = (
+            loops.concat(),
+            winding_triangles(&loops, 0, |position| {
+                self.topology.positions[position as usize]
+            }),
+        );
         let turned = (numbers.as_chunks().0.iter())
             .map(|&[a, b, c]| [a, c, b].map(|number| positions[number as usize]));
         let wanted = turned.filter(|&triangle| is_wanted(triangle)).flatten();

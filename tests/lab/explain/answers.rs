@@ -156,3 +156,35 @@ fn a_view_of_a_step_shows_the_buffer_that_it_draws_into() {
         "{note}"
     );
 }
+
+/// With shadows, the planner leaves a large mesh's hidden triangles out of its draws.
+#[test]
+fn triangles_keep_their_numbers_and_their_excuses_under_shadows() {
+    let answer = |method: &str, camera: f32, flags: &str| {
+        let folder = Folder::new();
+        let scene = format!(
+            "shadow_method = '{method}'
+camera = {{ position = [0, 0, {camera}], target = [0, 0, -1], near = 0.05 }}
+light = [{{ position = [0.1, 3, 0] }}]
+object = [{{ name = 'ball', mesh = 'sphere' }}, {{ mesh = 'plane', position = [0, -1, 0], scale = 9 }}]"
+        );
+        folder.write("scene.toml", &scene);
+        let device = Gpu::LAVAPIPE.arguments().join(" ");
+        folder.stdout(&format!(
+            "explain scene.toml --size 32x32 --pixel 15,14 {flags} {device}"
+        ))
+    };
+    let numbers = |method| {
+        let text = answer(method, 3.0, "--full --json");
+        let steps: serde_json::Value = serde_json::from_str(&text).unwrap();
+        let ball = steps["steps"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|step| step["label"] == "ball");
+        ball.unwrap()["fragments"][0]["triangle"].as_u64().unwrap()
+    };
+    assert_eq!(numbers("auto"), numbers("depth_fail"));
+    let inside = answer("auto", 0.1, "--why-not ball");
+    assert!(inside.contains("culled (cull back)"), "{inside}");
+}

@@ -1,5 +1,7 @@
 //! Shadow volumes that are drawn in part, and mirrors that are not drawn at all.
 
+use std::f64::consts::{PI, TAU};
+
 use fastrand::Rng;
 use glam::{DAffine3, DVec3, dvec3};
 use stencil_lab::{Scene, Size};
@@ -11,7 +13,7 @@ use crate::support::raycast::{
 };
 
 /// Large enough that the volumes are worth clamping.
-const SIZE: [u32; 2] = [320, 240];
+pub const SIZE: [u32; 2] = [320, 240];
 
 fn check(name: &str, world: &World, gpus: &[Gpu]) {
     Reference::new(name, world)
@@ -293,4 +295,73 @@ fn a_sheet_s_shadow_starts_at_its_foot_however_large_the_floor() {
         ..world
     };
     check("sheet on a plain", &world, &[Gpu::LAVAPIPE]);
+}
+
+/// Its sides are clamped to its fronts, and to the backs that show through its hole.
+#[test]
+fn a_two_sided_bowl_takes_shadows_on_its_inside() {
+    let bowl = Object::new(super::dome()).two_sided().scaled(3.0);
+    let objects = vec![
+        Object::floor(14.0),
+        bowl.turned([-130.0, 0.0, 0.0]).at([0.0, 1.6, 0.0]),
+        Object::new(Mesh::torus())
+            .scaled(1.3)
+            .turned([40.0, 0.0, 0.0])
+            .at([0.2, 2.6, 0.9]),
+    ];
+    let camera = Camera::at([1.5, 4.0, 4.5], [0.0, 1.4, 0.0]);
+    let world = World {
+        size: SIZE,
+        ..World::new(camera, vec![Light::point([-0.5, 7.0, 4.5])], objects)
+    };
+    assert!(triangles_for(&world.plan("two-sided bowl"), "on the floor") > 0);
+    check("two-sided bowl", &world, &Gpu::ALL);
+}
+
+#[test]
+fn a_wall_that_goes_on_under_the_floor_leaves_the_floor_to_its_fill() {
+    let wall = Object::new(Mesh::cube())
+        .stretched([40.0, 34.0, 0.2])
+        .at([0.0, -13.0, -4.0]);
+    let ring = Object::new(Mesh::torus()).scaled(2.0).at([0.0, 2.5, 1.0]);
+    let (camera, lamp) = (
+        Camera::at([0.0, 7.0, 6.0], [0.0, 0.0, -1.0]),
+        Light::point([-2.0, 8.0, 1.0]),
+    );
+    let objects = vec![Object::floor(30.0), wall.shadowless(), ring];
+    let world = World {
+        size: SIZE,
+        ..World::new(camera, vec![lamp], objects)
+    };
+    assert!(triangles_for(&world.plan("sunken wall"), "o2: flattened silhouette") > 0);
+    check("sunken wall", &world, &Gpu::ALL);
+}
+
+#[test]
+fn a_large_mesh_is_drawn_twice_without_the_triangles_that_face_away_or_are_off_the_view() {
+    let fine = Mesh::grid(40, 20, |u, v| {
+        let ((z, x), (ring, y)) = ((-TAU * u).sin_cos(), (PI * v).sin_cos());
+        dvec3(x * ring, -y, z * ring)
+    });
+    let whole = fine.triangles.len() as u64;
+    let objects = vec![
+        Object::floor(14.0),
+        Object::new(fine.clone()).at([0.0, 1.0, 0.0]),
+        Object::new(fine)
+            .stretched([-1.0, 1.0, 1.0])
+            .at([3.2, 1.0, 0.0]),
+    ];
+    let world = World::new(
+        Camera::at([0.0, 3.0, 5.0], [0.0, 0.8, 0.0]),
+        vec![Light::point([-3.0, 6.0, 2.0])],
+        objects,
+    );
+    let plan = world.plan("culled balls");
+    let [in_view, at_edge] =
+        ["o1: depth only", "o2: depth only"].map(|words| triangles_for(&plan, words));
+    assert!(
+        0 < at_edge && at_edge < in_view && 2 * in_view < whole,
+        "{at_edge} {in_view} {whole}"
+    );
+    check("culled balls", &world, &Gpu::ALL);
 }

@@ -417,3 +417,31 @@ fn whole_operands_cast_shadows_and_the_result_takes_them() {
         .check("csg takes shadows", &EVERY_GPU)
         .shows_shadow_on(What::Object(dent));
 }
+
+#[test]
+fn the_flush_floor_of_a_flat_milled_groove_needs_no_stencil() {
+    let mut model = room();
+    let mut operands =
+        vec![model.operand(cube(RED).stretched([3.2, 0.8, 2.2]).at([0.0, 0.8, 0.0]))];
+    let tool = Mesh::grid(40, 3, |u, v| {
+        let (radius, (x, z)) = (
+            f64::from(0.1 < v && v < 0.9),
+            (u * std::f64::consts::TAU).sin_cos(),
+        );
+        DVec3::new(x * radius, (v - 0.5).signum(), z * radius) * 0.5
+    });
+    for index in 0..10 {
+        let x = f64::from(index) * 0.22 - 1.0;
+        let tool = Object::new(tool.clone()).colored(GREEN).stretched([
+            [0.9, -0.9][index as usize % 2],
+            0.8,
+            0.9,
+        ]);
+        operands.push(model.operand(tool.at([x, 1.3, 0.4 * (2.0 * x).sin()])));
+    }
+    model.trees.push(Difference(Tree::leaves(&operands)));
+    model.world.objects[1].opening = None;
+    let whole = triangles_for(&model.plan("csg flat mill"), "what nothing cuts");
+    assert!(whole >= 10 * 40, "{whole}");
+    model.check("csg flat mill", &EVERY_GPU);
+}

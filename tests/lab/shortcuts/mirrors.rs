@@ -1,0 +1,114 @@
+//! Shadow volumes that are drawn in part in the views through mirrors.
+
+use fastrand::Rng;
+use glam::dvec3;
+use serde_json::Value;
+use stencil_lab::Plan;
+
+use super::clamping::SIZE;
+use crate::support::Gpu;
+use crate::support::raycast::{
+    Camera, Light, Mesh, Object, Opening, Reference, SHADOW_LIMIT, World, random,
+};
+
+/// The triangles of the steps inside a mirror whose label holds `words`.
+fn mirrored_triangles(plan: &Plan, words: &str) -> u64 {
+    let json = serde_json::to_value(plan).unwrap();
+    let is_wanted = |step: &&Value| {
+        step["label"].as_str().unwrap().contains(words)
+            && step["groups"][0]
+                .as_str()
+                .is_some_and(|group| group.starts_with("mirror"))
+    };
+    let steps = json["steps"].as_array().unwrap().iter().filter(is_wanted);
+    steps.filter_map(|step| step["triangles"].as_u64()).sum()
+}
+
+fn rings(rng: &mut Rng) -> [Object; 3] {
+    [[-1.0, 2.6, 0.3], [-0.6, 1.2, 0.0], [1.3, 0.2, -0.2]].map(|place| {
+        let ring = Object::new(Mesh::torus())
+            .scaled(2.0)
+            .turned(random::in_cube(rng, 50.0));
+        ring.at(place)
+    })
+}
+
+#[test]
+fn a_floor_in_a_mirror_is_filled_from_silhouettes() {
+    for seed in 0..4 {
+        let rng = &mut Rng::with_seed(seed);
+        let mirror = Object::new(Mesh::quad())
+            .stretched([9.0, 5.0, 1.0])
+            .at([0.0, 2.5, -1.8]);
+        let mut objects = vec![Object::floor(20.0), mirror.opening(Opening::mirror(1))];
+        objects.extend(rings(rng));
+        let lights = vec![
+            Light::point(dvec3(-3.0, 7.0, 0.0) + random::in_cube(rng, 1.0)),
+            Light::sun([0.6, -1.0, -0.5]),
+        ];
+        let camera = Camera::at([4.0, 4.2, 2.0], [0.0, 0.5, -3.0]);
+        let (name, world) = (
+            format!("mirrored floor {seed}"),
+            World {
+                size: SIZE,
+                ..World::new(camera, lights, objects)
+            },
+        );
+        let plan = world.plan(&name);
+        assert!(mirrored_triangles(&plan, "on the floor") > 0, "{name}");
+        assert_eq!(mirrored_triangles(&plan, "o1: volume"), 0, "{name}");
+        Reference::new(&name, &world)
+            .shows_shadows(1)
+            .check("", &Gpu::ALL, SHADOW_LIMIT);
+    }
+}
+
+/// The lamp puts the camera of the reflection in the shadows, which then need no count at its near plane.
+#[test]
+fn volumes_end_at_a_floor_that_is_a_mirror() {
+    let mut seeds = [0, 0];
+    for seed in 0..6 {
+        let rng = &mut Rng::with_seed(seed);
+        let wall = Object::new(Mesh::cube())
+            .stretched([20.0, 20.0, 0.2])
+            .at([0.0, 5.0, -6.0]);
+        let mut objects = vec![
+            Object::floor(20.0).opening(Opening::mirror(1)),
+            wall.shadowless(),
+        ];
+        objects.extend(rings(rng));
+        let lights = vec![
+            Light::point(dvec3(-1.5, 6.0, -4.0) + random::in_cube(rng, 0.5)),
+            Light::sun([0.1, -1.0, -0.3]),
+            Light::point([0.0, 1.0, 5.0]),
+        ];
+        let lights = Vec::from_iter(lights.into_iter().map(|light| Light {
+            color: glam::DVec3::splat(0.3),
+            ..light
+        }));
+        let camera = Camera::at([0.5, 3.5, 6.5], [0.0, -1.0, 0.0]);
+        let camera = if seed % 3 == 2 {
+            camera.orthographic(7.0)
+        } else {
+            camera
+        };
+        let (name, world) = (
+            format!("capped at a mirror {seed}"),
+            World {
+                size: SIZE,
+                ..World::new(camera, lights, objects)
+            },
+        );
+        for (sum, method) in seeds.iter_mut().zip(["auto", "depth_pass"]) {
+            let plan = world
+                .with(&format!("shadow_method = '{method}'"))
+                .plan(&name);
+            *sum += mirrored_triangles(&plan, "count at the near plane")
+                + mirrored_triangles(&plan, "depth fail");
+        }
+        Reference::new(&name, &world)
+            .shows_shadows(1)
+            .check("", &Gpu::ALL, SHADOW_LIMIT);
+    }
+    assert!(2 * seeds[0] < seeds[1], "{seeds:?}");
+}
