@@ -21,13 +21,13 @@ pub struct CoarseFacet {
 
 impl Mesh {
     /// Those triangles, for a light at a point (w = 1) or in a direction (w = 0). One that has a
-    /// weight in the light's silhouette lies behind itself too, and is listed twice. If only the
-    /// triangles with `kept` weights cast, then only the facets that lead on from them are listed.
+    /// weight in the light's silhouette lies behind itself too, and is listed twice. If some
+    /// triangles are to cast nothing, `kept` has the weights of the others, and may get some back.
     pub fn past_the_terminator(
         &self,
         light: Vec4,
         weights: &[i8],
-        kept: Option<&[i8]>,
+        kept: Option<&mut [i8]>,
     ) -> Vec<[u32; 3]> {
         let all = self.coarse_facets.get_or_init(|| coarse_facets(self));
         if all.is_empty() {
@@ -47,9 +47,8 @@ impl Mesh {
         };
         let mut facets = Vec::from_iter(all.iter().filter(is_past));
         if let Some(kept) = kept.filter(|_| !facets.is_empty()) {
-            facets = self.leading_on_from(kept, facets);
+            self.keep_whole_bodies(&mut facets, weights, kept);
         }
-        let weights = kept.unwrap_or(weights);
         let has_backs = std::cell::LazyCell::new(|| weights.contains(&-1));
         let listed = |facet: &CoarseFacet| {
             let casts = (facet.triangle)
@@ -59,40 +58,30 @@ impl Mesh {
         facets.into_iter().flat_map(listed).collect()
     }
 
-    /// The facets that touch a triangle with a weight, or touch it through a few of the others.
-    fn leading_on_from<'a>(
-        &self,
-        weights: &[i8],
-        mut facets: Vec<&'a CoarseFacet>,
-    ) -> Vec<&'a CoarseFacet> {
-        const RINGS: usize = 4;
-        let topology = self.topology();
-        let mut is_reached = vec![false; topology.positions.len()];
-        for (corners, _) in topology
-            .triangles
+    /// A facet may lie behind any triangle of its body, and only that triangle's count may be taken
+    /// back. So a body with facets keeps all its weights, or else none and no facets either.
+    fn keep_whole_bodies(&self, facets: &mut Vec<&CoarseFacet>, weights: &[i8], kept: &mut [i8]) {
+        let bodies = match facets[0].triangle {
+            Some(_) => self.topology().bodies(),
+            None => vec![0; weights.len()],
+        };
+        let mut casts = vec![false; weights.len()];
+        for (&body, &weight) in bodies.iter().zip(&*kept) {
+            casts[body as usize] |= weight != 0;
+        }
+        let body_of = |facet: &CoarseFacet| bodies[facet.triangle.unwrap_or(0) as usize] as usize;
+        facets.retain(|facet| casts[body_of(facet)]);
+        let mut has_facets = vec![false; weights.len()];
+        facets
             .iter()
-            .zip(weights)
-            .filter(|(_, weight)| **weight != 0)
-        {
-            corners
-                .iter()
-                .for_each(|&corner| is_reached[corner as usize] = true);
+            .for_each(|facet| has_facets[body_of(facet)] = true);
+        for ((kept, &weight), &body) in kept.iter_mut().zip(weights).zip(&bodies) {
+            *kept = if has_facets[body as usize] {
+                weight
+            } else {
+                *kept
+            };
         }
-        let mut found = Vec::new();
-        for _ in 0..RINGS {
-            found.extend(facets.extract_if(.., |facet| {
-                let Some(corners) = facet.triangle.map(|own| topology.triangles[own as usize])
-                else {
-                    return true;
-                };
-                let touches = corners.iter().any(|&corner| is_reached[corner as usize]);
-                corners
-                    .iter()
-                    .for_each(|&corner| is_reached[corner as usize] |= touches);
-                touches
-            }));
-        }
-        found
     }
 }
 

@@ -165,12 +165,8 @@ impl Plan {
         &self.illuminations[self.view(view).illumination].lights
     }
 
-    /// Whether a draw's transforms turn counter-clockwise faces clockwise.
     pub(crate) fn flips_winding(&self, draw: &Draw) -> bool {
-        draw.geometry.is_in_world()
-            && self.view(draw.view).mirrored
-                ^ (draw.model.matrix3.determinant() < 0.0)
-                ^ draw.inside_out
+        self.view(draw.view).flips_winding(draw)
     }
 }
 
@@ -207,6 +203,12 @@ impl View {
 
     pub fn world_to_clip(&self) -> Mat4 {
         self.projection * self.world_to_view
+    }
+
+    /// Whether it and a draw's own transform turn counter-clockwise faces clockwise.
+    pub fn flips_winding(&self, draw: &Draw) -> bool {
+        draw.geometry.is_in_world()
+            && self.mirrored ^ (draw.model.matrix3.determinant() < 0.0) ^ draw.inside_out
     }
 
     pub fn is_orthographic(&self) -> bool {

@@ -6,7 +6,7 @@ use super::footprint::{Footprint, Rows, ScreenTriangle};
 use crate::plan::Rect;
 
 /// Snapping moves an edge by less than this many pixels.
-const SNAP: f32 = 0.125;
+pub const SNAP: f32 = 0.125;
 /// A look-up reaches this far round its span, and so to the centre of any pixel that it has a sample of.
 const REACH: f32 = 0.5 + SNAP;
 /// A tile with nothing in it has this value.

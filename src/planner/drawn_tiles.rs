@@ -143,7 +143,7 @@ pub fn triangles_in_sight(frustum: &Frustum, draw: &Draw, rect: Rect) -> Vec<[u3
         return Vec::new();
     };
     let corners = frustum.project(mesh, draw.model);
-    let flips = frustum.view.mirrored ^ (draw.model.matrix3.determinant() < 0.0) ^ draw.inside_out;
+    let flips = frustum.view.flips_winding(draw);
     let (low, high) = (rect.min() - 1.0, rect.max() + 1.0);
     let outcode = |corner: &Vec4| {
         let sides = Vec4::from((corner.xy() - low * corner.w, high * corner.w - corner.xy()));

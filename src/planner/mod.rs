@@ -27,7 +27,7 @@ mod view_tree;
 mod world;
 
 pub use depth_complexity::layer_rects;
-pub use depth_tiles::{Bound, DepthTiles, TileGrid, TileSize};
+pub use depth_tiles::{Bound, DepthTiles, SNAP, TileGrid, TileSize};
 pub use drawn_tiles::{DrawnTiles, triangles_in_sight};
 pub use encoder::Encoder;
 pub use footprint::{Footprint, Rows, ScreenTriangle};

@@ -10,7 +10,7 @@ use super::frame_data::FrameData;
 use super::parameters::PushConstants;
 use super::prepare::{Bindings, Library};
 use super::resources::Location;
-use crate::plan::{Draw, Geometry, Plan, Rect, Step};
+use crate::plan::{Draw, Geometry, Plan, Program, Rect, RenderTarget, Step};
 use crate::state::DepthBias;
 
 /// The state of one command buffer. The promise of [`Bound::new`] covers all its commands.
@@ -27,7 +27,7 @@ pub struct Bound<'a> {
 #[derive(Default)]
 struct Held {
     bindings: Bindings,
-    view: Option<[u32; 2]>,
+    view: Option<(vk::DescriptorSet, [u32; 2])>,
     nearest_depth: Option<f32>,
     scissor: Option<Rect>,
     stencil: [Option<u8>; 3],
@@ -71,7 +71,7 @@ impl<'a> Bound<'a> {
     /// `bindings` are the library's for this draw, and its render pass is open.
     pub fn ready_for(&mut self, draw: &Draw, bindings: Bindings, step: &Step) {
         // Set 0 first: binding it for the first time may disturb set 1.
-        self.set_view(draw);
+        self.set_view(draw, step.target);
         self.bind(bindings);
         self.set_dynamic_state(draw, step.scissor);
         let constants = PushConstants::new(self.plan, step.target, draw);
@@ -130,24 +130,24 @@ impl<'a> Bound<'a> {
         }
     }
 
-    fn set_view(&mut self, draw: &Draw) {
+    fn set_view(&mut self, draw: &Draw, target: RenderTarget) {
         let (device, commands) = (&self.device.raw, self.commands);
         let offsets = self.library.uniforms.views[draw.view.0 as usize];
-        if changes(&mut self.held.view, offsets) {
+        // Workaround: binding the image that is being drawn into.
+        let reads_nothing =
+            matches!(draw.program, Program::Nothing | Program::Flat(_)) && !draw.reads_scratch();
+        let set = match reads_nothing && target != RenderTarget::Picture {
+            true => self.data.set_without_targets.raw,
+            false => self.data.set.raw,
+        };
+        if changes(&mut self.held.view, (set, offsets)) {
             let (graphics, layout) = (
                 vk::PipelineBindPoint::GRAPHICS,
                 *self.library.pipelines.layout,
             );
             // SAFETY: the offsets are of blocks in the frame's data.
             unsafe {
-                device.cmd_bind_descriptor_sets(
-                    commands,
-                    graphics,
-                    layout,
-                    0,
-                    &[self.data.set.raw],
-                    &offsets,
-                )
+                device.cmd_bind_descriptor_sets(commands, graphics, layout, 0, &[set], &offsets)
             };
         }
         let is_screen = matches!(draw.geometry, Geometry::Screen { .. });

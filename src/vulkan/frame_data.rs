@@ -52,9 +52,11 @@ impl Uniforms {
     }
 }
 
-/// One frame in flight's buffer, and the descriptor set that shows it and the targets to shaders.
+/// One frame in flight's buffer, and the descriptor sets that show it and the targets to shaders.
 pub struct FrameData {
     pub set: Set,
+    /// This is the same with a blank image for each target, for the draws into those.
+    pub set_without_targets: Set,
     pub buffer: Buffer,
     pub instances_offset: usize,
     pub vertices_offset: usize,
@@ -67,6 +69,7 @@ impl FrameData {
     pub fn new(layout: &SetLayout) -> Result<Self> {
         Ok(Self {
             set: layout.allocate("frame")?,
+            set_without_targets: layout.allocate("frame without its targets")?,
             buffer: make_buffer(&layout.raw.device, 1 << 20)?,
             instances_offset: 0,
             vertices_offset: 0,
@@ -132,29 +135,23 @@ impl FrameData {
                 deferred.map(|images| &images.light_sum),
             ),
         ];
+        let buffers = [
+            (FrameBinding::View, 0, size_of::<ViewUniform>()),
+            (FrameBinding::Lights, 0, LIGHTS_SIZE),
+            (FrameBinding::Points, points_offset, points_size),
+        ];
         // SAFETY: the caller's promise, and the ranges were laid out above.
         unsafe {
-            self.set.write_buffer(
-                FrameBinding::View as u32,
-                buffer,
-                0,
-                size_of::<ViewUniform>(),
-            );
-            self.set
-                .write_buffer(FrameBinding::Lights as u32, buffer, 0, LIGHTS_SIZE);
-            self.set.write_buffer(
-                FrameBinding::Points as u32,
-                buffer,
-                points_offset,
-                points_size,
-            );
+            for (binding, offset, size) in buffers {
+                for set in [&self.set, &self.set_without_targets] {
+                    set.write_buffer(binding as u32, buffer, offset, size);
+                }
+            }
             for (binding, image) in images {
                 // Workaround: unused descriptors.
-                self.set.write_image(
-                    binding as u32,
-                    *image.unwrap_or(&targets.shadow_mask).view,
-                    sampler,
-                );
+                let view = image.map_or(library.blank, |image| *image.view);
+                self.set.write_image(binding as u32, view, sampler);
+                (self.set_without_targets).write_image(binding as u32, library.blank, sampler);
             }
         }
         Ok(())

@@ -69,7 +69,7 @@ pub struct MaterialSets {
     plain: Copies<Texture, ColorSpace, MaterialSet>,
     /// Each is here with the last frame that used it.
     others: FxHashMap<Key, (MaterialSet, u64)>,
-    white: Arc<Texture>,
+    pub white: Arc<Texture>,
 }
 
 impl MaterialSets {

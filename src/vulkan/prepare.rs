@@ -15,6 +15,7 @@ use super::render_pass::RenderPasses;
 use super::renderer::RendererOptions;
 use super::resources::{Copies, Location, Resources, Stream};
 use super::shader_program::{LoadedShader, shader_uniforms};
+use super::texture::TextureForm;
 use super::uniforms::Instance;
 use crate::error::Result;
 use crate::plan::{Action, Draw, Geometry, Pattern, Plan, Program, RenderTarget};
@@ -49,6 +50,8 @@ pub struct Library {
     pub pipelines: Pipelines,
     pub passes: RenderPasses,
     pub uniforms: Uniforms,
+    /// This is the view of an image that no frame draws into.
+    pub blank: vk::ImageView,
     /// Each step of the plan last prepared has its bindings and its instance.
     pub bindings: Vec<Bindings>,
 
@@ -70,6 +73,7 @@ impl Library {
             pipelines: Pipelines::new(device, cache)?,
             passes: RenderPasses::new(device, depth_format, options.samples)?,
             uniforms: Uniforms::default(),
+            blank: vk::ImageView::null(),
             bindings: Vec::new(),
 
             instances: Vec::new(),
@@ -87,6 +91,10 @@ impl Library {
     pub fn prepare(&mut self, plan: &Plan, frame: u64, slot: usize) -> Result<()> {
         self.resources.start_frame(frame);
         self.uniforms.start(plan);
+        self.blank = *self
+            .resources
+            .image(&self.materials.white, TextureForm::DATA)?
+            .view;
         self.g_buffer_is_physical = false;
         self.bindings.clear();
 

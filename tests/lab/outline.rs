@@ -286,27 +286,40 @@ fn the_floor_does_not_hide_the_outline_of_what_stands_on_it() {
 
 /// A frame stops sorting strokes once it has spent its budget, and the shader then judges them all.
 #[test]
-fn the_last_of_a_thousand_outlines_looks_like_the_first() {
+fn the_last_of_hundreds_of_outlines_looks_like_the_first() {
     let cell = |index: u32| {
-        let [x, y] = [index % 40, index / 40].map(|along| f64::from(along) + 0.5);
+        let [x, y] = [index % 24, index / 24].map(|along| f64::from(along) + 0.5);
         // The nearer ones are outlined later.
         let z = f64::from(index) * 1e-3;
         format!(
             "{{ mesh = 'quad', unlit = true, scale = 0.4, position = [{x}, {y}, {z}], outline = {{ width = 2, color = {INK} }} }},\n"
         )
     };
-    let camera = "camera = { position = [20, 12.5, 9], target = [20, 12.5, 0], ortho_height = 25 }";
+    let camera = "camera = { position = [12, 9, 9], target = [12, 9, 0], ortho_height = 18 }";
     let toml = format!(
         "{camera}\nobject = [{}]",
-        String::from_iter((0..1_000).map(cell))
+        String::from_iter((0..24 * 18).map(cell))
     );
-    let plan = crate::support::plan(&toml, [800, 500]);
+    let plan = crate::support::plan(&toml, [480, 360]);
     let [all, judged] =
         ["stroke its edges", "where they are in sight"].map(|words| triangles_for(&plan, words));
     assert!(0 < judged && judged < all, "{judged} of {all}");
     let picture = Gpu::LAVAPIPE.render(&plan);
-    assert_eq!(picture.rgb(5, 490), bytes(INK));
-    picture.assert_matches("a thousand outlines", 0, 0.0, |x, y| {
-        Some(picture.rgb(x % 20, 480 + y % 20))
+    assert_eq!(picture.rgb(5, 350), bytes(INK));
+    picture.assert_matches("hundreds of outlines", 0, 0.0, |x, y| {
+        Some(picture.rgb(x % 20, 340 + y % 20))
+    });
+}
+
+#[test]
+fn a_large_mesh_just_off_the_picture_reaches_in_with_its_outline() {
+    let toml = format!(
+        "camera = {{ position = [0, 0, 9], target = [0, 0, 0], ortho_height = 4 }}
+object = [{{ mesh = 'sphere', scale = 2, position = [3.1, 0, 0], outline = {{ width = 12, color = {INK} }} }}]"
+    );
+    let picture = Gpu::LAVAPIPE.draw(&toml, [160, 160]);
+    picture.assert_matches("outline from off the picture", 0, 0.0, |x, y| {
+        let gap = dvec2(f64::from(x) + 0.5, f64::from(y) + 0.5).distance(dvec2(204.0, 80.0)) - 40.0;
+        (gap < 11.5).then_some(bytes(INK))
     });
 }

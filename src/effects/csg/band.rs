@@ -9,7 +9,7 @@ use glam::Vec4;
 use super::sides::{self, Sides};
 use super::triage::{FEWEST_TRIANGLES, MOST_TRIANGLES};
 
-use crate::planner::{Encoder, MeshInstance};
+use crate::planner::{Frustum, MeshInstance};
 use crate::scene::transform_plane;
 
 pub struct Band {
@@ -19,11 +19,11 @@ pub struct Band {
 }
 
 /// The world planes of an operand that face the camera, or none unless it is convex with few faces.
-pub fn front_planes(encoder: &Encoder<'_>, operand: &MeshInstance) -> Vec<Vec4> {
+pub fn front_planes(frustum: &Frustum, operand: &MeshInstance) -> Vec<Vec4> {
     let facets = operand.mesh.facets().iter();
     facets
         .map(|&plane| transform_plane(operand.model.into(), plane))
-        .filter(|plane| plane.dot(encoder.frustum.view.eye) > 0.0)
+        .filter(|plane| plane.dot(frustum.view.eye) > 0.0)
         .collect()
 }
 

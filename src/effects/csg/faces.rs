@@ -50,7 +50,7 @@ impl<'a> Layer<'a> {
         let is_front = candidate.face() == Face::Front;
         Self {
             front: if is_front {
-                band::front_planes(encoder, candidate.operand())
+                band::front_planes(&encoder.frustum, candidate.operand())
             } else {
                 Vec::new()
             },

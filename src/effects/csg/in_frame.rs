@@ -6,6 +6,9 @@
 use crate::plan::Rect;
 use crate::planner::{DepthRole, Encoder, PendingStep};
 
+/// Each result looks at all the steps before it, so a scene of thousands stops trying.
+const MOST_STEPS_PASSED: usize = 4_000;
+
 /// Whether the steps so far show the same after something has put its depth into a rectangle.
 pub fn has_room(encoder: &Encoder<'_>, rect: Rect) -> bool {
     // Workaround: the edge of a scissor with multisampling.
@@ -19,9 +22,6 @@ pub fn has_room(encoder: &Encoder<'_>, rect: Rect) -> bool {
         && encoder.steps.len() <= MOST_STEPS_PASSED
         && !encoder.steps.iter().any(is_in_the_way)
 }
-
-/// Each result looks at all the steps before it, so a scene of thousands stops trying.
-const MOST_STEPS_PASSED: usize = 4_000;
 
 /// The steps that `add` adds start on the farthest depth and a stencil of 0, and must leave that at 0.
 pub fn add_first<T>(encoder: &mut Encoder<'_>, add: impl FnOnce(&mut Encoder<'_>) -> T) -> T {

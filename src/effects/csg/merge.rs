@@ -182,7 +182,11 @@ fn layers<'a>(encoder: &Encoder<'_>, whole: &Candidate<'a>) -> Result<Batch<'a>>
 /// `layer` picks a pixel's first, second or later fragment. The pass's own program places the
 /// vertices, so that the merge finds them at the very same depth.
 fn draw_layer(encoder: &mut Encoder<'_>, candidate: &Candidate<'_>, layer: Option<u8>) {
-    let stencil = layer.map_or(Stencil::write(0, u8::MAX), Stencil::routing);
+    let stencil = match layer {
+        Some(layer) => Stencil::routing(layer),
+        None if encoder.target.has_scratch_buffer() => Stencil::write(0, u8::MAX),
+        None => Stencil::OFF,
+    };
     let draw = Draw {
         geometry: candidate.geometry.clone(),
         ..candidate.draws[0].retested(stencil, Compare::Always, true)

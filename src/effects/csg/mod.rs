@@ -13,7 +13,8 @@
 //!    depth, and then shade each pixel once, at equal depth.
 //!
 //! Only the triangles that another operand's surface may cut go this way. [`triage`] draws or drops the
-//! others outright, and [`band`] and [`relevant`] shorten the count.
+//! others outright, [`overhang`] and [`overlap`] leave out more, and [`band`] and [`relevant`] shorten
+//! the count.
 //!
 //! The largest layer skips the merge where it can be found [`in_frame`]. A few large convex operands
 //! need no layers at all: they are subtracted there in [`sequence`].
@@ -23,11 +24,13 @@
 //! faces lie too close for depth to tell apart, [`resolution`] hands the result to its boundary.
 
 mod band;
+mod candidate;
 mod condition;
 mod faces;
 mod flush;
 mod in_frame;
 mod merge;
+mod overhang;
 mod overlap;
 mod relevant;
 mod resolution;
@@ -37,44 +40,17 @@ mod sorting;
 mod triage;
 mod trim;
 
-use std::sync::Arc;
-
 use glam::{Affine3A, Mat3};
-use rustc_hash::FxHashMap;
 
 use crate::error::Result;
-
-use crate::plan::{Draw, Geometry, Label, Rect};
-use crate::planner::{DepthRole, Encoder, Frustum, MeshInstance, Solid, SurfacePass, joined};
-use crate::state::{Compare, Cull, Face, RenderState, Stencil};
-use condition::{Condition, Points};
+use crate::plan::{Label, Rect};
+use crate::planner::{Encoder, Frustum, Solid, SurfacePass};
+use crate::state::{Face, RenderState, Stencil};
+use candidate::{Candidate, candidates, with_draws};
 use resolution::Resolution;
 use sequence::Sequence;
-use sorting::{Deeper, Rivals, Sorted, Tried};
+use sorting::{Deeper, Rivals, Sorted};
 use triage::Picked;
-
-/// One side of one operand, where it may show.
-#[derive(Clone)]
-struct Candidate<'a> {
-    solid: &'a Solid,
-    /// This is the operand's number in the solid.
-    index: usize,
-    is_added: bool,
-    /// The camera sees this side of the result there.
-    side: Face,
-    rect: Rect,
-    /// This makes a point of it part of the result.
-    condition: Condition,
-    /// These draw the triangles that are tried.
-    draws: Vec<Draw>,
-    /// This is all those triangles at once.
-    geometry: Geometry,
-    /// For some of the other operands, only the triangles with these numbers can lie behind those.
-    behind: Arc<FxHashMap<usize, Vec<u32>>>,
-    /// Whether only its depth is merged, to be shaded once all the result's depth is in.
-    is_shaded_later: bool,
-    deeper: Deeper<Box<Self>>,
-}
 
 /// Draws a pass on the surface of a solid.
 pub fn draw(encoder: &mut Encoder<'_>, pass: &SurfacePass<'_>, solid: &Solid) -> Result<()> {
@@ -103,19 +79,6 @@ pub fn draw(encoder: &mut Encoder<'_>, pass: &SurfacePass<'_>, solid: &Solid) ->
     })
 }
 
-/// The candidates that a pass draws, with its draws of them.
-fn with_draws<'a>(
-    encoder: &Encoder<'_>,
-    pass: &SurfacePass<'_>,
-    mut candidates: Vec<Candidate<'a>>,
-) -> Vec<Candidate<'a>> {
-    candidates.retain_mut(|candidate| {
-        candidate.draws = candidate.part_draws(encoder, pass, None);
-        !candidate.draws.is_empty()
-    });
-    candidates
-}
-
 fn draw_in_sequence(
     encoder: &mut Encoder<'_>,
     pass: &SurfacePass<'_>,
@@ -125,6 +88,12 @@ fn draw_in_sequence(
     sequence.draw(encoder);
     for mut candidate in candidates {
         if let Some(rect) = candidate.rect.intersection(sequence.rect) {
+            let triage = triage::sort(&encoder.frustum, &candidate, true);
+            if let Some(triage) = triage.filter(|triage| !triage.is_unsorted) {
+                let mut numbers = [triage.whole, triage.cut].concat();
+                numbers.sort_unstable();
+                candidate.pick(encoder, pass, &numbers);
+            }
             candidate.rect = rect;
             candidate.shade(encoder, pass);
         }
@@ -140,7 +109,7 @@ fn draw_in_layers(
         candidate.add(encoder, pass, purpose, draw);
     };
     let (sorted, rivals) = (
-        sorting::sort_all(&encoder.frustum, &candidates),
+        sorting::sort_all(&encoder.frustum, pass, &candidates),
         Rivals::of(encoder, pass.object),
     );
 
@@ -218,157 +187,4 @@ pub fn mark(encoder: &mut Encoder<'_>, solid: &Solid, stencil: Stencil) -> Resul
         .iter()
         .map(|candidate| candidate.rect)
         .reduce(Rect::union))
-}
-
-/// Subtracted operands come first, so that an added one wins where their faces coincide.
-fn candidates<'a>(encoder: &Encoder<'_>, solid: &'a Solid, side: Face) -> Vec<Candidate<'a>> {
-    let (operands, frustum) = (&solid.operands, &encoder.frustum);
-    let result = solid.tree.bounds(&|index| operands[index].bounds);
-    let mut uses: Vec<_> = solid
-        .tree
-        .operands()
-        .into_iter()
-        .map(|(index, is_added)| (is_added, index))
-        .collect();
-    uses.sort_unstable();
-    uses.dedup();
-    let candidate = |(is_added, index): (bool, usize)| {
-        let operand = &operands[index];
-        let space = operand
-            .bounds
-            .intersection(result)
-            .grown(1e-4 * operand.bounds.radius());
-        if space.is_empty() {
-            return None;
-        }
-        let rect = frustum
-            .rect_of_bounds(space)?
-            .intersection(frustum.rect_of(&operand.corners(), 1.0)?)?;
-        let points = Points {
-            operand: index,
-            face: own_face(is_added, side),
-            may_be_in: &|other| {
-                !operands[other].bounds.intersection(space).is_empty()
-                    && operand.may_touch(&operands[other])
-            },
-            may_share_edge: &|other| flush::may_share_edge(operand, &operands[other]),
-        };
-        let mut condition = points.on_surface_of(&solid.tree, side);
-        // The front faces within an added operand lie inside the result, where its surface hides them.
-        if !(is_added && side == Face::Front) && operand.mesh.overlaps_itself() {
-            condition = points.outside_own_operand(condition);
-        }
-        (condition != Condition::Known(false)).then(|| Candidate {
-            solid,
-            index,
-            is_added,
-            side,
-            rect,
-            condition,
-            draws: Vec::new(),
-            geometry: Geometry::whole(&operand.mesh),
-            behind: Arc::default(),
-            is_shaded_later: false,
-            deeper: Deeper::Any,
-        })
-    };
-    uses.into_iter().filter_map(candidate).collect()
-}
-
-/// The side of an operand that is seen where it makes this side of the result.
-fn own_face(is_added: bool, side: Face) -> Face {
-    if is_added == (side == Face::Front) {
-        Face::Front
-    } else {
-        Face::Back
-    }
-}
-
-impl<'a> Candidate<'a> {
-    fn operand(&self) -> &'a MeshInstance {
-        &self.solid.operands[self.index]
-    }
-
-    fn face(&self) -> Face {
-        own_face(self.is_added, self.side)
-    }
-
-    /// The pixels of the scratch buffer that its draws may touch.
-    fn reach(&self, encoder: &Encoder<'_>) -> Rect {
-        // Workaround: the edge of a scissor with multisampling.
-        self.rect.widened(encoder.frustum.size.rect())
-    }
-
-    fn add(
-        &self,
-        encoder: &mut Encoder<'_>,
-        pass: &SurfacePass<'_>,
-        purpose: &'static str,
-        draw: Draw,
-    ) {
-        let label = pass.label_of(&self.operand().name, purpose);
-        pass.add(encoder, label, draw).within(self.rect);
-    }
-
-    /// Draws it where the frame has its depth already.
-    fn shade(&self, encoder: &mut Encoder<'_>, pass: &SurfacePass<'_>) {
-        encoder.with_role(DepthRole::ColorOnly, |encoder| {
-            for mut draw in self.draws.iter().cloned() {
-                (draw.state.ztest, draw.state.zwrite) = (Compare::Equal, false);
-                self.add(encoder, pass, "shade what is left", draw);
-            }
-        });
-    }
-
-    /// Narrows it to some triangles. It keeps its draws unless they `are_picked`.
-    fn narrow(
-        &mut self,
-        encoder: &mut Encoder<'_>,
-        pass: &SurfacePass<'_>,
-        tried: Tried,
-        are_picked: bool,
-    ) {
-        if are_picked {
-            let picked = Picked::new(encoder.plan, self.operand(), &tried.numbers);
-            self.draws = self.part_draws(encoder, pass, Some(&picked));
-            self.geometry = picked.all(self.operand());
-        }
-        (self.rect, self.behind) = (tried.extent.tiles.rect, tried.behind.into());
-    }
-
-    /// Makes a draw of the operand one of this side of the result.
-    fn facing(&self, mut draw: Draw) -> Draw {
-        draw.inside_out = !self.is_added;
-        draw.state.cull = if self.side == Face::Front {
-            Cull::Back
-        } else {
-            Cull::Front
-        };
-        draw
-    }
-
-    /// A pass's draws of the picked triangles, or else of all.
-    fn part_draws(
-        &self,
-        encoder: &Encoder<'_>,
-        pass: &SurfacePass<'_>,
-        picked: Option<&Picked>,
-    ) -> Vec<Draw> {
-        let (operand, appearance) = (self.operand(), self.solid.appearance(self.index));
-        joined(
-            operand
-                .mesh
-                .parts
-                .iter()
-                .enumerate()
-                .filter_map(|(index, part)| {
-                    let mut draw =
-                        self.facing(pass.part_draw(encoder.view, operand, part, appearance)?);
-                    if let Some(picked) = picked {
-                        draw.geometry = picked.part(operand, index);
-                    }
-                    Some(draw)
-                }),
-        )
-    }
 }

@@ -4,10 +4,10 @@
 use glam::{Vec2, Vec3, Vec4Swizzles};
 
 use super::triage;
-use crate::planner::{Frustum, MeshInstance};
+use crate::planner::{Frustum, MeshInstance, SNAP};
 
-/// Snapping may close a gap of this many pixels, and turn over a triangle that is so thin.
-const SNAP: f32 = 0.25;
+/// Two edges may snap this many pixels toward each other, to close a gap or turn a triangle over.
+const GAP: f32 = 2.0 * SNAP;
 /// The search grows faster than the number of triangles, and is not made among more than this.
 const MOST_TRIANGLES: usize = 4_000;
 
@@ -68,11 +68,11 @@ impl Flat {
             place,
             corners,
             sides: edges.map(side),
-            min: a.min(b).min(c) - SNAP / 2.0,
-            max: a.max(b).max(c) + SNAP / 2.0,
+            min: a.min(b).min(c) - SNAP,
+            max: a.max(b).max(c) + SNAP,
             is_thin: edges
                 .iter()
-                .any(|[from, to]| area.abs() <= SNAP * from.distance(*to)),
+                .any(|[from, to]| area.abs() <= GAP * from.distance(*to)),
         }
     }
 
@@ -85,7 +85,7 @@ impl Flat {
         let gap = if are_joined && !self.is_thin && !other.is_thin {
             -0.01
         } else {
-            SNAP
+            GAP
         };
         let clears = |own: &Self, other: &Self| {
             (own.sides.iter()).any(|side| {

@@ -32,7 +32,7 @@ pub struct Sequence<'a> {
 }
 
 impl<'a> Sequence<'a> {
-    /// `None` where layers are needed, or are quicker. The candidates are all those of the front.
+    /// `None` where layers are needed, or are quicker. The candidates are all those of one side.
     pub fn of(
         encoder: &Encoder<'_>,
         pass: &SurfacePass<'_>,
@@ -42,9 +42,13 @@ impl<'a> Sequence<'a> {
     ) -> Option<Self> {
         let (frustum, object) = (&encoder.frustum, pass.object);
         // Layers overlap a little where they meet, so another pass at equal depth would not fit this one.
-        let is_only_pass = object.passes().count() == 1 && !pass.shows(false);
+        let is_only_front = object.passes().count() == 1 && !pass.shows(false);
         let can_wait = |candidate| sorting::can_be_shaded_later(pass, candidate);
-        if resolution != Resolution::Exact || !is_only_pass || !candidates.iter().all(can_wait) {
+        if resolution != Resolution::Exact
+            || !is_only_front
+            || candidates.is_empty()
+            || !candidates.iter().all(can_wait)
+        {
             return None;
         }
         let [mut added, mut cutters] = product(&solid.tree)?

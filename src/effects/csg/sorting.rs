@@ -85,13 +85,21 @@ pub enum Deeper<Triangles> {
 }
 
 /// The candidates are of one solid. They are sorted on all cores.
-pub fn sort_all(frustum: &Frustum, candidates: &[Candidate<'_>]) -> Vec<Option<Sorted>> {
+pub fn sort_all(
+    frustum: &Frustum,
+    pass: &SurfacePass<'_>,
+    candidates: &[Candidate<'_>],
+) -> Vec<Option<Sorted>> {
+    let is_opaque = pass.role() == DepthRole::Repeatable && pass.object.materials.len() == 1;
     let operands = candidates
         .first()
         .map_or(&[][..], |candidate| &candidate.solid.operands);
     let boxes = Vec::from_iter(operands.iter().map(|_| OnceLock::new()));
     let sort = |candidate: &Candidate<'_>| {
-        let (operand, triage) = (candidate.operand(), triage::sort(frustum, candidate)?);
+        let (operand, triage) = (
+            candidate.operand(),
+            triage::sort(frustum, candidate, is_opaque)?,
+        );
         let has_band = candidate.face() == Face::Front && !operand.mesh.facets().is_empty();
         let others = (triage.condition.objects().into_iter()).filter(|&other| {
             !has_band || operands[other].mesh.indices.len() / 3 < triage::FEWEST_TRIANGLES

@@ -10,6 +10,7 @@ use glam::{Affine3A, Vec3A};
 
 use super::Candidate;
 use super::condition::{Condition, Probe};
+use super::overhang::Overhang;
 use super::sides;
 use crate::mesh::{Bounds, Part};
 use crate::plan::{Geometry, Plan};
@@ -75,8 +76,8 @@ pub fn triangles<'a>(
     numbers.iter().map(|&number| all[number as usize])
 }
 
-/// `None` where it is not worth it.
-pub fn sort(frustum: &Frustum, candidate: &Candidate<'_>) -> Option<Triage> {
+/// `None` where it is not worth it. Of a result that `is_opaque`, it may drop what that hides.
+pub fn sort(frustum: &Frustum, candidate: &Candidate<'_>, is_opaque: bool) -> Option<Triage> {
     let (operand, face) = (candidate.operand(), candidate.face());
     let (mesh, count) = (&operand.mesh, operand.mesh.indices.len() / 3);
     if count > MOST_TRIANGLES || matches!(candidate.condition, Condition::Known(_)) {
@@ -90,7 +91,7 @@ pub fn sort(frustum: &Frustum, candidate: &Candidate<'_>) -> Option<Triage> {
     let eye = operand.to_local(frustum.view.eye);
     let all = mesh.indices.as_chunks().0;
     let is_drawn = |&number: &u32| mesh.may_face(all[number as usize], eye, face == Face::Front);
-    let drawn = Vec::from_iter((0..count as u32).filter(is_drawn));
+    let mut drawn = Vec::from_iter((0..count as u32).filter(is_drawn));
 
     // Planar shadows fall on flat faces only if they are drawn whole.
     let is_unsorted = count < FEWEST_TRIANGLES || mesh.plane().is_some();
@@ -98,6 +99,12 @@ pub fn sort(frustum: &Frustum, candidate: &Candidate<'_>) -> Option<Triage> {
     if is_unsorted {
         cut = drawn;
     } else {
+        if let Some(overhang) = is_opaque
+            .then(|| Overhang::of(frustum, candidate))
+            .flatten()
+        {
+            drawn.retain(|&number| !overhang.hides(all[number as usize]));
+        }
         for (&number, verdict) in drawn
             .iter()
             .zip(judge.verdicts(&candidate.condition, &drawn))

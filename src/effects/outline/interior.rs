@@ -1,5 +1,4 @@
-//! The pixels that lie well inside a silhouette. An edge among those needs no stroke, for all
-//! that it would cover outside is nearer to the silhouette's border.
+//! The pixels that lie well inside a silhouette. A stroke that covers only those would change nothing.
 
 use glam::{IVec2, Vec2};
 

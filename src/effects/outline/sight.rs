@@ -106,7 +106,7 @@ pub fn sort(
             from.min(to).xy() - radius - 1.0,
             from.max(to).xy() + radius + 1.0,
         );
-        if interior.is_some_and(|interior| interior.holds(min + radius, max - radius)) {
+        if interior.is_some_and(|interior| interior.holds(min, max)) {
             continue;
         } else if others
             .is_some_and(|others| others.is_past(min, max, [from.z.min(to.z), from.z.max(to.z)]))

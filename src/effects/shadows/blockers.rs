@@ -1,4 +1,5 @@
-//! What of each caster blocks a light. It does not depend on the view, so all the frame's views share it.
+//! What of each caster blocks a light, and what of it is spared from its own shadow. Neither depends
+//! on the view, so all the frame's views share them.
 
 use std::sync::Arc;
 
@@ -11,9 +12,9 @@ use crate::planner::{MeshInstance, World};
 use crate::threads;
 
 /// The search for unlit patches costs by the triangle and saves by the silhouette edge. So it pays
-/// on a machine or a railing, and not on a smooth body.
+/// on railings and heaps of small parts, and not on a smooth body.
 const FEWEST_EDGES: usize = 1_000;
-const MOST_TRIANGLES_AN_EDGE: usize = 3;
+const LEAST_EDGES_A_TRIANGLE: f32 = 0.31;
 
 /// One caster under one point of light.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -68,18 +69,16 @@ fn under_one_light(casters: &[(&MeshInstance, Vec4)], may_drop: bool) -> Vec<Arc
     });
     let edges: usize = silhouettes.iter().map(|own| own.edges.len()).sum();
     let mut lessened = Vec::new();
-    if may_drop && edges >= FEWEST_EDGES.max(work / MOST_TRIANGLES_AN_EDGE) {
+    if may_drop && edges >= FEWEST_EDGES.max((LEAST_EDGES_A_TRIANGLE * work as f32) as usize) {
         let all = Vec::from_iter(casters.iter().map(|own| own.0).zip(&silhouettes));
         lessened = unlit::remove(&all, light);
     }
     let mut lessened = lessened.into_iter();
     let blocker = |(&(caster, _), whole): (&(&MeshInstance, Vec4), Silhouette)| {
-        let less = lessened.next().flatten();
-        let facets = terminator::facets(caster, light, &whole, less.as_ref());
-        Arc::new(Blocker {
-            silhouette: less.unwrap_or(whole),
-            facets,
-        })
+        let mut kept = lessened.next().flatten();
+        let facets = terminator::facets(caster, light, &whole.weights, kept.as_deref_mut());
+        let silhouette = kept.map_or(whole, |kept| caster.mesh.topology().border_of(kept));
+        Arc::new(Blocker { silhouette, facets })
     };
     casters.iter().zip(silhouettes).map(blocker).collect()
 }

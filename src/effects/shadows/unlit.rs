@@ -14,8 +14,8 @@ const LEAST_SPAN: f32 = 4.0;
 /// One view is enough if the casters are within this tangent of its axis.
 const WIDEST: f32 = 2.0;
 
-/// For each caster, its silhouette less those patches, or `None` if it has none of them.
-pub fn remove(casters: &[(&MeshInstance, &Silhouette)], light: Vec4) -> Vec<Option<Silhouette>> {
+/// For each caster, the weights of its silhouette less those patches, or `None` if it has none of them.
+pub fn remove(casters: &[(&MeshInstance, &Silhouette)], light: Vec4) -> Vec<Option<Vec<i8>>> {
     let patches = Vec::from_iter(
         (casters.iter()).map(|(caster, own)| caster.mesh.topology().patches(&own.weights)),
     );
@@ -38,7 +38,7 @@ pub fn remove(casters: &[(&MeshInstance, &Silhouette)], light: Vec4) -> Vec<Opti
             own.find_lit(&grid, is_lit);
         }
     }
-    let lessen = |((&(caster, whole), patches), is_lit): (
+    let lessen = |((&(_, whole), patches), is_lit): (
         (&(&MeshInstance, &Silhouette), &Patches),
         &Vec<bool>,
     )| {
@@ -50,7 +50,7 @@ pub fn remove(casters: &[(&MeshInstance, &Silhouette)], light: Vec4) -> Vec<Opti
                     .iter()
                     .for_each(|&triangle| weights[triangle as usize] = 0);
             }
-            caster.mesh.topology().border_of(weights)
+            weights
         })
     };
     casters

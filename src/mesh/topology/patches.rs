@@ -1,4 +1,4 @@
-//! The triangles that face a viewpoint, in connected sheets.
+//! Triangles in connected sets: a mesh's bodies, and the sheets of it that face a viewpoint.
 
 use super::{Pieces, Topology};
 
@@ -19,6 +19,17 @@ pub struct Patch<'a> {
 }
 
 impl Topology {
+    /// For each triangle, the first of those that edges connect it to.
+    pub fn bodies(&self) -> Vec<u32> {
+        let mut pieces = Pieces::joined_by(self.triangles.len(), &self.edges.shared_faces);
+        for uses in self.edges.irregular.chunk_by(|a, b| a.ends == b.ends) {
+            (uses.iter()).for_each(|edge| pieces.join(uses[0].triangle, edge.triangle));
+        }
+        (0..self.triangles.len() as u32)
+            .map(|triangle| pieces.first_of(triangle) as u32)
+            .collect()
+    }
+
     /// The weights are those of a [`super::Silhouette`].
     pub fn patches(&self, weights: &[i8]) -> Patches {
         let weight = |triangle: u32| weights[triangle as usize];

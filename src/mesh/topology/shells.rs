@@ -7,7 +7,7 @@
 
 use glam::{DVec3, Mat4, Vec2, Vec3, Vec4};
 
-use super::{Pieces, Silhouette, Topology};
+use super::{Silhouette, Topology};
 use crate::mesh::{Bounds, Mesh, folds, lids};
 
 /// A shell with more holes than this in sight is taken to expose every back face.
@@ -127,12 +127,11 @@ impl Topology {
 
 impl Shells {
     fn of(topology: &Topology) -> Self {
-        let mut pieces = Pieces::joined_by(topology.triangles.len(), &topology.edges.shared_faces);
+        let bodies = topology.bodies();
         let mut rim = Vec::new();
         for uses in topology.edges.irregular.chunk_by(|a, b| a.ends == b.ends) {
             let (first, [low, high]) = (uses[0].triangle, uses[0].ends);
-            uses.iter()
-                .for_each(|edge| pieces.join(first, edge.triangle));
+
             let excess: i32 = uses.iter().map(|edge| edge.sign()).sum();
             let ends = if excess > 0 { [low, high] } else { [high, low] };
             rim.extend(std::iter::repeat_n(
@@ -143,7 +142,7 @@ impl Shells {
 
         let (mut shells, mut numbers) = (Vec::<Shell>::new(), Vec::new());
         for triangle in 0..topology.triangles.len() as u32 {
-            let first = pieces.first_of(triangle);
+            let first = bodies[triangle as usize] as usize;
             numbers.push(numbers.get(first).copied().unwrap_or(shells.len()));
             shells.resize_with(shells.len().max(numbers[first] + 1), Shell::default);
             shells[numbers[first]].triangles.push(triangle);

@@ -182,7 +182,7 @@ object = [{{ name = 'ball', mesh = 'sphere' }}, {{ mesh = 'plane', position = [0
             .unwrap()
             .iter()
             .find(|step| step["label"] == "ball");
-        ball.unwrap()["fragments"][0]["triangle"].as_u64().unwrap()
+        ball.unwrap()["tests"][0]["triangle"].as_u64().unwrap()
     };
     assert_eq!(numbers("auto"), numbers("depth_fail"));
     let inside = answer("auto", 0.1, "--why-not ball");

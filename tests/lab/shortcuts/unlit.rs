@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use glam::{DVec3, dvec3};
+use stencil_lab::Plan;
 
 use super::clamping::SIZE;
 use super::triangles_for;
@@ -67,42 +68,104 @@ fn parts_under_a_roof_cast_only_where_light_gets_in() {
 /// Their facets past the terminator would otherwise take the roof's shadow back.
 #[test]
 fn coarse_smooth_parts_stay_dark_under_a_roof() {
-    let (mut obj, ball) = (
-        String::new(),
-        Mesh::grid(6, 3, |u, v| {
-            let ((z, x), (ring, y)) = ((-TAU * u).sin_cos(), (PI * v).sin_cos());
-            dvec3(x * ring, -y, z * ring).rotate_x(1.2)
-        }),
-    );
-    for index in 0..400 {
-        let middle = dvec3(
-            (index % 20) as f64 * 0.3 - 3.0,
-            0.5,
-            (index / 20) as f64 * 0.3 - 3.0,
-        );
-        for &normal in &ball.positions {
-            let [[x, y, z], [a, b, c]] = [middle + normal * 0.14, normal].map(|own| own.to_array());
-            obj += &format!("v {x} {y} {z}\nvn {a} {b} {c}\n");
-        }
-        for triangle in &ball.triangles {
-            let [a, b, c] = triangle.map(|corner| index * ball.positions.len() + corner + 1);
-            obj += &format!("f {a}//{a} {b}//{b} {c}//{c}\n");
-        }
-    }
-    let folder = Folder::new();
-    folder.write("balls.obj", &obj);
-    let [some, all] = ["auto", "depth_pass"].map(|method| {
-        let toml = format!(
-            "shadow_method = '{method}'
-camera = {{ position = [0, 1.5, 5], target = [0, 0.4, 0] }}
-light = [{{ direction = [0.2, -1, 0.1] }}]
-object = [{{ mesh = {:?} }}, {{ mesh = 'cube', scale = [5, 0.1, 9], position = [-1.5, 3, 0] }}]",
-            folder.path("balls.obj")
-        );
-        crate::support::plan(&toml, SIZE)
+    let ball = Mesh::grid(6, 3, |u, v| {
+        let ((z, x), (ring, y)) = ((-TAU * u).sin_cos(), (PI * v).sin_cos());
+        dvec3(x * ring, -y, z * ring).rotate_x(1.2)
     });
+    let corners = (0..400).flat_map(|index: u32| {
+        let middle = dvec3(
+            f64::from(index % 20) * 0.3 - 3.0,
+            0.5,
+            f64::from(index / 20) * 0.3 - 3.0,
+        );
+        (ball.positions.iter()).map(move |&normal| [middle + normal * 0.14, normal])
+    });
+    let firsts = (0..400).map(|index| index * ball.positions.len());
+    let triangles = firsts
+        .flat_map(|first| (ball.triangles.iter()).map(move |own| own.map(|corner| first + corner)));
+    let folder = Folder::new();
+    folder.write("balls.obj", &smooth_obj(corners, triangles));
+    // The roof comes first, and has to be counted last.
+    let objects = format!(
+        "{{ mesh = 'cube', scale = [5, 0.1, 9], position = [-1.5, 3, 0] }}, {{ mesh = {:?} }}",
+        folder.path("balls.obj")
+    );
+    let [some, all] = both_ways("[0, 1.5, 5]", "[0.2, -1, 0.1]", &objects);
     let spared = [&some, &all].map(|plan| triangles_for(plan, "terminator"));
     assert!(0 < spared[0] && 2 * spared[0] < spared[1], "{spared:?}");
-    let [picture, whole] = [&some, &all].map(|plan| Gpu::LAVAPIPE.render(plan));
-    picture.assert_matches("balls under a roof", 1, 1e-4, |x, y| Some(whole.rgb(x, y)));
+    assert_alike("balls under a roof", &some, &all);
+}
+
+/// One body has lit and unlit patches here, and a facet may touch the first while it lies behind the second.
+#[test]
+fn no_light_leaks_onto_smooth_hills_in_a_wall_s_shadow() {
+    let hills = Mesh::grid(24, 24, |u, v| {
+        dvec3(
+            8.0 * u - 4.0,
+            0.35 * (19.0 * u).sin() * (16.0 * v).cos(),
+            4.0 - 8.0 * v,
+        )
+    });
+    let normal = |DVec3 { x, z, .. }: DVec3| {
+        let (u, v) = (19.0 * (x + 4.0) / 8.0, 16.0 * (4.0 - z) / 8.0);
+        dvec3(-0.83 * u.cos() * v.cos(), 1.0, -0.7 * u.sin() * v.sin()).normalize()
+    };
+    let folder = Folder::new();
+    folder.write(
+        "hills.obj",
+        &smooth_obj(
+            hills.positions.iter().map(|&at| [at, normal(at)]),
+            hills.triangles.iter().copied(),
+        ),
+    );
+    let clutter = (0..200).map(|index| {
+        format!(
+            "{{ mesh = 'cube', scale = 0.05, position = [{}, 0.6, -5] }},",
+            f64::from(index) * 0.06 - 6.0
+        )
+    });
+    let objects = format!(
+        "{{ mesh = {:?} }}, {{ mesh = 'cube', scale = [0.1, 4.4, 12], position = [-5, 0, 0] }}, {}",
+        folder.path("hills.obj"),
+        String::from_iter(clutter)
+    );
+    let [some, all] = both_ways("[0, 6, 7]", "[1, -0.35, 0.1]", &objects);
+    assert!(triangles_for(&some, "terminator") > 0);
+    assert_alike("hills behind a wall", &some, &all);
+}
+
+/// Each corner is a position and a normal.
+fn smooth_obj(
+    corners: impl Iterator<Item = [DVec3; 2]>,
+    triangles: impl Iterator<Item = [usize; 3]>,
+) -> String {
+    let corner = |[at, normal]: [DVec3; 2]| {
+        format!(
+            "v {} {} {}\nvn {} {} {}\n",
+            at.x, at.y, at.z, normal.x, normal.y, normal.z
+        )
+    };
+    let face = |corners: [usize; 3]| {
+        let [a, b, c] = corners.map(|corner| corner + 1);
+        format!("f {a}//{a} {b}//{b} {c}//{c}\n")
+    };
+    corners.map(corner).chain(triangles.map(face)).collect()
+}
+
+/// A scene under the sun, with the shortcuts and with whole volumes.
+fn both_ways(camera: &str, sun: &str, objects: &str) -> [Plan; 2] {
+    ["auto", "depth_pass"].map(|method| {
+        let toml = format!(
+            "shadow_method = '{method}'
+camera = {{ position = {camera}, target = [0, 0.4, 0] }}
+light = [{{ direction = {sun} }}]
+object = [{objects}]"
+        );
+        crate::support::plan(&toml, SIZE)
+    })
+}
+
+fn assert_alike(name: &str, some: &Plan, all: &Plan) {
+    let [picture, whole] = [some, all].map(|plan| Gpu::LAVAPIPE.render(plan));
+    picture.assert_matches(name, 1, 1e-4, |x, y| Some(whole.rgb(x, y)));
 }

@@ -445,3 +445,36 @@ fn the_flush_floor_of_a_flat_milled_groove_needs_no_stencil() {
     assert!(whole >= 10 * 40, "{whole}");
     model.check("csg flat mill", &EVERY_GPU);
 }
+
+#[test]
+fn what_a_lone_hollow_s_rim_hides_is_not_drawn() {
+    let hollow = |[height, eye]: [f64; 2]| {
+        let mut model = room();
+        let operands = [
+            cube(RED).stretched([3.0, 1.6, 2.6]).at([0.0, 0.9, 0.0]),
+            ball(GREEN)
+                .stretched([-1.5, 1.2, 1.5])
+                .at([0.0, height, 0.0]),
+        ]
+        .map(|object| model.operand(object));
+        model.trees.push(Difference(Tree::leaves(&operands)));
+        (
+            model.world.objects[1].opening,
+            model.world.camera.position.y,
+        ) = (None, eye);
+        // This keeps so coarse a tool from being subtracted in sequence.
+        model.world = model.world.with("clear_stencil = 3");
+        model
+    };
+    let mut drawn = Vec::new();
+    for (index, place) in [[1.3, 6.0], [1.3, 2.4], [1.6, 3.1], [1.0, 3.1]]
+        .into_iter()
+        .enumerate()
+    {
+        let (name, model) = (format!("csg hollow {index}"), hollow(place));
+        drawn.push(triangles_for(&model.plan(&name), "what nothing cuts"));
+        model.check(&name, &EVERY_GPU);
+    }
+    // The last hollow is a closed cavity.
+    assert!(drawn[0] > drawn[1] && drawn[3] < drawn[1], "{drawn:?}");
+}
