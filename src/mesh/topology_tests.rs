@@ -271,7 +271,10 @@ fn filled_polygons_have_the_area_of_the_triangles_that_they_stand_for() {
     };
     for planes in [&[][..], &[plane]] {
         let polygons = topology.polygons_of(&silhouette, planes);
-        let (corners, indices) = (polygons.concat(), super::winding_triangles(&polygons));
+        let (corners, indices) = (
+            polygons.concat(),
+            super::winding_triangles(&polygons, 0, |corner| corner),
+        );
         let filled: f32 = indices
             .as_chunks::<3>()
             .0
