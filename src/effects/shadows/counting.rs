@@ -91,7 +91,11 @@ impl StencilLayout<'_> {
                     two_sided(Compare::Always, false, IncrWrap, DecrWrap),
                 ),
                 (
-                    "depth pass",
+                    if built.counting == Counting::CappedDepthPass {
+                        "depth pass, capped at the opening"
+                    } else {
+                        "depth pass"
+                    },
                     whole,
                     two_sided(Compare::Less, false, DecrWrap, IncrWrap),
                 ),

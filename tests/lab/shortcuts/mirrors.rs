@@ -63,15 +63,19 @@ fn a_floor_in_a_mirror_is_filled_from_silhouettes() {
     }
 }
 
-/// The lamp puts the camera of the reflection in the shadows, which then need no count at its near plane.
 #[test]
 fn volumes_end_at_a_floor_that_is_a_mirror() {
-    let mut seeds = [0, 0];
     for seed in 0..6 {
         let rng = &mut Rng::with_seed(seed);
-        let wall = Object::new(Mesh::cube())
-            .stretched([20.0, 20.0, 0.2])
-            .at([0.0, 5.0, -6.0]);
+        // A flat wall is filled as a floor is, and a curved one needs the caps.
+        let bend = [6.0, 0.0][usize::from(seed == 5)];
+        let wall = Object::new(Mesh::grid(if seed == 5 { 1 } else { 40 }, 8, |u, v| {
+            dvec3(
+                24.0 * u - 12.0,
+                20.0 * v - 5.0,
+                bend * (2.0 * u - 1.0).powi(2) - 6.0,
+            )
+        }));
         let mut objects = vec![
             Object::floor(20.0).opening(Opening::mirror(1)),
             wall.shadowless(),
@@ -99,16 +103,13 @@ fn volumes_end_at_a_floor_that_is_a_mirror() {
                 ..World::new(camera, lights, objects)
             },
         );
-        for (sum, method) in seeds.iter_mut().zip(["auto", "depth_pass"]) {
-            let plan = world
-                .with(&format!("shadow_method = '{method}'"))
-                .plan(&name);
-            *sum += mirrored_triangles(&plan, "count at the near plane")
-                + mirrored_triangles(&plan, "depth fail");
-        }
+        let plan = world.plan(&name);
+        assert!(
+            mirrored_triangles(&plan, "capped at the opening") > 0,
+            "{name}"
+        );
         Reference::new(&name, &world)
             .shows_shadows(1)
             .check("", &Gpu::ALL, SHADOW_LIMIT);
     }
-    assert!(2 * seeds[0] < seeds[1], "{seeds:?}");
 }

@@ -96,7 +96,7 @@ fn coarse_smooth_parts_stay_dark_under_a_roof() {
     assert_alike("balls under a roof", &some, &all);
 }
 
-/// One body has lit and unlit patches here, and a facet may touch the first while it lies behind the second.
+/// One body has lit and unlit patches here, and a facet may lie behind either.
 #[test]
 fn no_light_leaks_onto_smooth_hills_in_a_wall_s_shadow() {
     let hills = Mesh::grid(24, 24, |u, v| {
@@ -110,13 +110,20 @@ fn no_light_leaks_onto_smooth_hills_in_a_wall_s_shadow() {
         let (u, v) = (19.0 * (x + 4.0) / 8.0, 16.0 * (4.0 - z) / 8.0);
         dvec3(-0.83 * u.cos() * v.cos(), 1.0, -0.7 * u.sin() * v.sin()).normalize()
     };
+    // The wall is of the same mesh, so it is counted before the facets are spared.
+    let wall = [[-2.2, -6.0], [2.2, -6.0], [2.2, 6.0], [-2.2, 6.0]]
+        .map(|[y, z]| [dvec3(-5.0, y, z), DVec3::X]);
+    let halves =
+        [[0, 1, 2], [0, 2, 3]].map(|half| half.map(|corner| hills.positions.len() + corner));
+    let corners = hills
+        .positions
+        .iter()
+        .map(|&at| [at, normal(at)])
+        .chain(wall);
     let folder = Folder::new();
     folder.write(
         "hills.obj",
-        &smooth_obj(
-            hills.positions.iter().map(|&at| [at, normal(at)]),
-            hills.triangles.iter().copied(),
-        ),
+        &smooth_obj(corners, hills.triangles.iter().copied().chain(halves)),
     );
     let clutter = (0..200).map(|index| {
         format!(
@@ -125,7 +132,7 @@ fn no_light_leaks_onto_smooth_hills_in_a_wall_s_shadow() {
         )
     });
     let objects = format!(
-        "{{ mesh = {:?} }}, {{ mesh = 'cube', scale = [0.1, 4.4, 12], position = [-5, 0, 0] }}, {}",
+        "{{ mesh = {:?} }}, {}",
         folder.path("hills.obj"),
         String::from_iter(clutter)
     );
