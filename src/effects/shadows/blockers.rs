@@ -67,7 +67,10 @@ fn under_one_light(casters: &[(&MeshInstance, Vec4)], may_drop: bool) -> Vec<Arc
         let caster = casters[index].0;
         caster.mesh.blocking_silhouette(caster.to_local(light))
     });
-    let edges: usize = silhouettes.iter().map(|own| own.edges.len()).sum();
+    // Light gets in between leaves nearly everywhere, so their edges promise nothing.
+    let solid =
+        (casters.iter().zip(&silhouettes)).filter(|((caster, _), _)| caster.most_layers.is_none());
+    let edges: usize = solid.map(|(_, own)| own.edges.len()).sum();
     let mut lessened = Vec::new();
     if may_drop && edges >= FEWEST_EDGES.max((LEAST_EDGES_A_TRIANGLE * work as f32) as usize) {
         let all = Vec::from_iter(casters.iter().map(|own| own.0).zip(&silhouettes));
