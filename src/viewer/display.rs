@@ -33,6 +33,8 @@ impl Display {
             #[cfg(all(unix, not(target_vendor = "apple")))]
             winit::platform::x11::EventLoopBuilderExtX11::with_x11(&mut builder);
         }
+                #[cfg(all(unix, not(target_vendor = "apple")))]
+        ignore_errors_of_a_lost_window();
         builder.build().map(Self).map_err(|error| {
             Error::Unavailable(format!(
                 "there is no display to open a window on ({})",
@@ -65,6 +67,17 @@ impl Display {
             Error::Unavailable(format!("the display was lost ({})", cause(&error)))
         })
     }
+}
+
+/// Workaround: presenting to a destroyed window.
+#[cfg(all(unix, not(target_vendor = "apple")))]
+fn ignore_errors_of_a_lost_window() {
+    use x11_dl::xlib::{BadDrawable, BadGC, BadPixmap, BadWindow, XErrorEvent};
+    winit::platform::x11::register_xlib_error_hook(Box::new(|_, event| {
+        // SAFETY: winit passes on the event that Xlib gave its handler.
+        let code = unsafe { (*event.cast::<XErrorEvent>()).error_code };
+        [BadDrawable, BadGC, BadPixmap, BadWindow].contains(&code)
+    }));
 }
 
 struct Program<'a> {
