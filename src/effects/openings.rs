@@ -179,7 +179,10 @@ fn unlock(encoder: &mut Encoder<'_>, rect: Rect) {
 /// The opening's depth. The near plane does not cut it, so that a camera can walk up to a portal.
 fn surface_draw(encoder: &mut Encoder<'_>, object: &PosedObject<'_>, stencil: Stencil) -> Draw {
     let frustum = encoder.frustum;
-    let too_near = plane_span(frustum.near_plane(), object.bounds)[0] < 0.0;
+    let too_near = plane_span(frustum.near_plane(), object.bounds)[0] < 0.0
+        && object
+            .plane()
+            .is_none_or(|plane| !frustum.starts_clear_of(plane));
     let view = match too_near {
         true => encoder.clipped_view([
             frustum.view.clip_planes[0],

@@ -1,7 +1,10 @@
 //! A bound on the depth in each tile of a view, with coarser levels so that any rectangle is one look-up.
 
+use std::sync::Arc;
+
 use glam::{DVec3, UVec2, Vec2, Vec4};
 
+use super::drawn::Piece;
 use super::footprint::{Footprint, Rows, ScreenTriangle};
 use crate::plan::Rect;
 
@@ -41,7 +44,7 @@ pub struct TileGrid {
     bound: Bound,
     level: Level,
     /// Row by row, nothing can be seen beyond these depths. There may be none.
-    limits: Vec<f32>,
+    limits: Arc<[f32]>,
 }
 
 pub struct DepthTiles {
@@ -113,7 +116,15 @@ impl TileGrid {
             window: Window::of(rect, tile, SNAP),
             bound,
             level: Level { size, values },
-            limits: Vec::new(),
+            limits: Arc::default(),
+        }
+    }
+
+    #[inline]
+    pub fn add(&mut self, piece: Piece) {
+        match piece {
+            Piece::Span(rect, depths) => self.add_span(rect.min(), rect.max(), depths),
+            Piece::Triangle(corners) => self.add_triangle(corners),
         }
     }
 
@@ -198,13 +209,13 @@ impl TileGrid {
     }
 
     /// Leaves out what is added beyond a depth in each tile, row by row. The grid keeps the farthest.
-    pub fn limit(&mut self, limits: Vec<f32>) {
+    pub fn limit(&mut self, limits: Arc<[f32]>) {
         debug_assert!(self.bound == Bound::Farthest);
         self.limits = limits;
     }
 
     pub fn finish(mut self) -> DepthTiles {
-        for (value, &limit) in self.level.values.iter_mut().zip(&self.limits) {
+        for (value, &limit) in self.level.values.iter_mut().zip(&*self.limits) {
             *value = value.min(limit);
         }
         let mut levels = Vec::from_iter(std::iter::successors(Some(self.level), Level::halved));

@@ -174,6 +174,15 @@ impl Frustum {
         points.iter().all(|&point| near_plane.dot(point) > 0.0)
     }
 
+    /// Whether all that the near plane cuts from a perspective view lies well to one side of a plane.
+    pub fn starts_clear_of(&self, plane: Vec4) -> bool {
+        let height = plane.dot(self.view.eye);
+        let is_clear = |corner: Vec3| plane.dot(corner.extend(1.0)) / height > 0.1;
+        !self.view.is_orthographic()
+            && height != 0.0
+            && self.near_corners().into_iter().all(is_clear)
+    }
+
     /// The planes round what is seen within `margin` pixels of the scissor, positive inside.
     pub fn planes(&self, margin: f32) -> [Vec4; 6] {
         let (low, high) = (

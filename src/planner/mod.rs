@@ -7,7 +7,7 @@ pub mod coplanar;
 mod decals;
 mod depth_complexity;
 mod depth_tiles;
-mod drawn_tiles;
+mod drawn;
 mod encoder;
 mod footprint;
 mod frustum;
@@ -28,7 +28,7 @@ mod world;
 
 pub use depth_complexity::layer_rects;
 pub use depth_tiles::{Bound, DepthTiles, SNAP, TileGrid, TileSize};
-pub use drawn_tiles::{DrawnTiles, triangles_in_sight};
+pub use drawn::{Drawn, triangles_in_sight};
 pub use encoder::Encoder;
 pub use footprint::{Footprint, Rows, ScreenTriangle};
 pub use frustum::{Frustum, NESTED_NEAREST_DEPTH, ViewMask};

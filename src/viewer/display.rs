@@ -33,7 +33,7 @@ impl Display {
             #[cfg(all(unix, not(target_vendor = "apple")))]
             winit::platform::x11::EventLoopBuilderExtX11::with_x11(&mut builder);
         }
-                #[cfg(all(unix, not(target_vendor = "apple")))]
+        #[cfg(all(unix, not(target_vendor = "apple")))]
         ignore_errors_of_a_lost_window();
         builder.build().map(Self).map_err(|error| {
             Error::Unavailable(format!(

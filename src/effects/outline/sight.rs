@@ -12,7 +12,7 @@ use super::interior::Interior;
 use super::{MARGIN, Member, shown_sides};
 use crate::plan::{Clear, Draw, Geometry, Label, Program, Rect, RenderTarget};
 use crate::planner::{
-    Bound, DepthTiles, DrawnTiles, Encoder, PendingStep, TileGrid, TileSize, triangles_in_sight,
+    Bound, DepthTiles, Drawn, Encoder, PendingStep, TileGrid, TileSize, triangles_in_sight,
 };
 use crate::state::{Compare, RenderState, Stencil};
 
@@ -39,11 +39,8 @@ pub fn others(encoder: &Encoder<'_>, members: &[Member<'_>], rect: Rect) -> Opti
         .iter()
         .map(|(_, boundary, _)| boundary.mesh.indices.len() / 3)
         .sum();
-    let mut tiles = DrawnTiles::new(
-        encoder,
-        TileGrid::new(rect, TileSize::COARSE, Bound::Nearest),
-        FEW_TRIANGLES.max(TRIANGLES_A_TRIANGLE * own),
-    );
+    let mut grid = TileGrid::new(rect, TileSize::COARSE, Bound::Nearest);
+    let mut drawn = Drawn::new(encoder, rect, FEW_TRIANGLES.max(TRIANGLES_A_TRIANGLE * own));
     let is_own = |draw: &Draw| {
         let Geometry::Mesh {
             mesh, extrude: 0.0, ..
@@ -73,17 +70,15 @@ pub fn others(encoder: &Encoder<'_>, members: &[Member<'_>], rect: Rect) -> Opti
                 work.0 += points.len();
                 for &[from, to] in points_in(encoder, points.clone()).as_chunks().0 {
                     let (min, max) = (from.min(to), from.max(to));
-                    tiles
-                        .grid
-                        .add_span(min.xy() - radius, max.xy() + radius, [min.z, max.z]);
+                    grid.add_span(min.xy() - radius, max.xy() + radius, [min.z, max.z]);
                 }
             }
-            Some(_) => tiles.add(&step.step, &[], false),
+            Some(_) => drawn.pieces(&step.step, false, |piece, _| grid.add(piece)),
             None => {}
         }
     }
-    work.0 += tiles.triangles;
-    Some(tiles.grid.finish())
+    work.0 += drawn.triangles;
+    Some(grid.finish())
 }
 
 fn points_in<'a>(encoder: &'a Encoder<'_>, points: Range<u32>) -> &'a [Vec4] {

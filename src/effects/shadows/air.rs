@@ -30,12 +30,15 @@ impl Air {
         let frustum = &encoder.frustum;
         let mut solid = TileGrid::new(rect, TileSize::COARSE, Bound::Farthest);
         solid.add_span(rect.min(), rect.max(), [1.0; 2]);
-        solid.limit(occlusion::farthest_in_sight(
-            &occlusion::occluders(encoder.world),
-            frustum,
-            rect,
-            TileSize::COARSE,
-        ));
+        solid.limit(
+            occlusion::farthest_in_sight(
+                &occlusion::occluders(encoder.world),
+                frustum,
+                rect,
+                TileSize::COARSE,
+            )
+            .into(),
+        );
         let solid = solid.finish();
 
         let (sin, cos) = (cone.angle.to_radians() / 2.0).sin_cos();

@@ -24,6 +24,9 @@ use crate::state::{Compare, Stencil, StencilOp};
 /// How many times one light ray is taken to cross one caster at most, in sizing batches.
 const LAYERS_PER_CASTER: usize = 16;
 
+/// Tiles of just the receivers that face a light cost about what they save on this many samples.
+const FEWEST_SAMPLES_FOR_OWN_TILES: usize = 4;
+
 /// Counts the lights' samples on one set of receivers, one after another.
 pub struct Counter<'a, 'w> {
     receivers: &'a Receivers<'a>,
@@ -37,6 +40,8 @@ pub struct Counter<'a, 'w> {
     dirty: Option<Rect>,
     /// These are made when the first large volume needs them.
     tiles: Option<DepthTiles>,
+    /// The tiles hold only what this light can reach. Its counts on the rest are left till it ends.
+    soft_light: Option<&'w PosedLight<'w>>,
 }
 
 impl<'a, 'w> Counter<'a, 'w> {
@@ -56,6 +61,7 @@ impl<'a, 'w> Counter<'a, 'w> {
             marked: None,
             dirty: None,
             tiles: None,
+            soft_light: None,
         }
     }
 
@@ -159,9 +165,7 @@ impl<'a, 'w> Counter<'a, 'w> {
     /// Adds the pixels where a volume may change a receiver's count.
     fn cover(&self, coverage: &mut Coverage, built: &Built) {
         match (built.rect, self.tiles.as_ref().filter(|_| built.is_clamped)) {
-            (Some(rect), Some(tiles)) => {
-                coverage.add_where(rect, |min, max| !tiles.is_empty(min + 1.0, max - 1.0))
-            }
+            (Some(rect), Some(tiles)) => coverage.add_occupied(rect, tiles),
             (rect, _) => rect.into_iter().for_each(|rect| coverage.add(rect)),
         }
         built
@@ -172,9 +176,23 @@ impl<'a, 'w> Counter<'a, 'w> {
 
     /// Builds the volumes of as many samples as make a batch, so that all cores have work.
     fn prepare(&mut self, encoder: &mut Encoder<'w>) -> Result<()> {
+        let own_tiles = |&(light, _): &(&'w PosedLight<'w>, Vec4)| {
+            (light.samples.len() >= FEWEST_SAMPLES_FOR_OWN_TILES).then_some(light)
+        };
+        let (soft_light, index) = (
+            self.waiting.front().and_then(own_tiles),
+            |light: &PosedLight<'_>| light.index,
+        );
+        if soft_light.map(index) != self.soft_light.map(index) {
+            if self.soft_light.is_some() {
+                self.release(encoder);
+            }
+            (self.soft_light, self.tiles) = (soft_light, None);
+        }
         let (mut volumes, mut counts) = (Vec::new(), Vec::new());
         while volumes.len() < built::BATCH
-            && let Some((light, position)) = self.waiting.pop_front()
+            && let Some((light, position)) = (self.waiting)
+                .pop_front_if(|next| own_tiles(next).map(index) == soft_light.map(index))
         {
             let before = volumes.len();
             if let Some((bounds, scissor)) = self.receivers.lit_by(encoder, light) {
@@ -210,6 +228,7 @@ impl<'a, 'w> Counter<'a, 'w> {
                 encoder,
                 self.receivers,
                 self.floor.as_ref(),
+                self.soft_light.map(|light| &light.light),
             ));
         }
         let shortcuts = self.tiles.as_ref().map(|tiles| Shortcuts {

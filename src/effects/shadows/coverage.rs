@@ -3,6 +3,7 @@
 use glam::{UVec2, Vec2};
 
 use crate::plan::Rect;
+use crate::planner::DepthTiles;
 
 /// A tile is this many pixels square. They start at the picture's corner.
 pub const TILE: u32 = 16;
@@ -86,6 +87,11 @@ impl Coverage {
         for start in (first.y..=last.y).map(|y| (y * self.size.x) as usize) {
             self.is_covered[start + first.x as usize..=start + last.x as usize].fill(true);
         }
+    }
+
+    /// Adds the tiles of a rectangle that hold a receiver.
+    pub fn add_occupied(&mut self, rect: Rect, receivers: &DepthTiles) {
+        self.add_where(rect, |min, max| !receivers.is_empty(min + 1.0, max - 1.0));
     }
 
     /// Adds the tiles of a rectangle that `is_wanted` picks by their first and last pixels' centres.

@@ -4,20 +4,20 @@
 //!
 //! 1. The layer's depth goes into the scratch buffer. The stencil counts a pixel's fragments, and
 //!    lets only the first, the second and so on through.
-//! 2. The shadows are counted against that depth, into layers of the mask.
+//! 2. The shadows are counted against that depth, into layers of the mask, within its [`Regions`].
 //! 3. If there are several layers, the depth is kept beside its mask.
 //!
 //! The draw then runs once, with its own state, and each fragment takes the mask whose depth is its own.
 
-use super::mask::Receivers;
+use super::mask::{self, Receivers};
+use super::regions::Regions;
 use crate::error::Result;
-use crate::mesh::Sides;
-use crate::plan::{Clear, Draw, Geometry, Label, Program, Rect, RenderTarget, ShadowMask};
-use crate::planner::{Encoder, MeshInstance, PendingStep, layer_rects};
-use crate::state::{ColorMask, Compare, Cull, RenderState, Stencil};
+use crate::plan::{Action, Clear, Draw, Label, Program, Rect, RenderTarget, ShadowMask};
+use crate::planner::{Encoder, PendingStep};
+use crate::state::{ColorMask, Compare, RenderState, Stencil};
 
 /// A draw that is deeper than this is split, which bounds the memory of the mask.
-const MOST_SURFACES: u32 = 8;
+const MOST_SURFACES: usize = 8;
 
 /// Adds a step, after what gives it its shadows if it takes any.
 pub fn add(encoder: &mut Encoder<'_>, mut step: PendingStep) -> Result<()> {
@@ -36,12 +36,11 @@ pub fn add(encoder: &mut Encoder<'_>, mut step: PendingStep) -> Result<()> {
     receivers.rect = rect;
     if receivers.may_be_shadowed(encoder) {
         let is_one_surface = receiver.is_in_depth || draw.at_scratch_depth;
-        let surfaces = if is_one_surface {
-            1
-        } else {
-            count_surfaces(encoder, &step, draw, rect)
+        let regions = match is_one_surface {
+            true => Regions::one(draw, rect),
+            false => Regions::of(encoder, &receivers, draw),
         };
-        if surfaces > MOST_SURFACES {
+        if regions.layers.len() > MOST_SURFACES {
             return halves(step)
                 .into_iter()
                 .try_for_each(|half| add(encoder, half));
@@ -49,7 +48,7 @@ pub fn add(encoder: &mut Encoder<'_>, mut step: PendingStep) -> Result<()> {
         let outer = std::mem::replace(&mut encoder.scope, step.step.scope);
         let name = format!("shadows on {}", step.step.label);
         let mask = encoder.group(&name, |encoder| {
-            fill_masks(encoder, &receivers, draw, surfaces)
+            fill_masks(encoder, &receivers, draw, &regions)
         })?;
         encoder.scope = outer;
         if let Some(draw) = step.within(rect).draw_mut() {
@@ -58,34 +57,6 @@ pub fn add(encoder: &mut Encoder<'_>, mut step: PendingStep) -> Result<()> {
     }
     encoder.steps.push(step);
     encoder.check_room(0)
-}
-
-fn count_surfaces(encoder: &Encoder<'_>, step: &PendingStep, draw: &Draw, rect: Rect) -> u32 {
-    let Geometry::Mesh { mesh, indices, .. } = &draw.geometry else {
-        return 1;
-    };
-    // The layers of a flat mesh all have one depth, and so one shadow.
-    if mesh.plane().is_some() {
-        return 1;
-    }
-    let sides = match draw.state.cull {
-        Cull::Off => Sides::Both,
-        cull if (cull == Cull::Back) != draw.inside_out => Sides::Front,
-        _ => Sides::Back,
-    };
-    let instance = MeshInstance::new(
-        &step.step.label.subject.clone().unwrap_or_default(),
-        mesh,
-        draw.model,
-    );
-    let layers = layer_rects(
-        &encoder.frustum,
-        &instance,
-        mesh.triangles_in(indices.clone()),
-        sides,
-        rect,
-    );
-    layers.len().min(indices.len() / 3) as u32
 }
 
 /// The first half of a draw's triangles, and the second.
@@ -109,32 +80,48 @@ fn fill_masks(
     encoder: &mut Encoder<'_>,
     receivers: &Receivers<'_>,
     draw: &Draw,
-    surfaces: u32,
+    regions: &Regions,
 ) -> Result<Option<ShadowMask>> {
     let (before, first_layer) = (encoder.steps.len(), encoder.first_free_mask_layer);
+    let surfaces = regions.layers.len() as u32;
     let stride = encoder.world.mask_layers + u32::from(surfaces > 1);
-    for surface in 0..surfaces {
-        let own = first_layer + surface * stride;
+    // The same steps count against any layer's depth, so they are planned once.
+    let any = surfaces > 0 && receivers.fill_mask(encoder, RenderTarget::ScratchMask)?;
+    let counting = encoder.steps.split_off(before);
+    if !any {
+        return Ok(None);
+    }
+    let in_sight = Draw {
+        geometry: regions.geometry.clone(),
+        ..draw.clone()
+    };
+    for (surface, rects) in (0..).zip(&regions.layers) {
+        let own = first_layer + u32::from(surface) * stride;
         // Every step here stays in one render pass by sharing the mask's target.
         encoder.target = RenderTarget::ScratchMask(own);
-        lay_depth(encoder, receivers, draw, surface as u8);
-        if !receivers.fill_mask(encoder, |layer| RenderTarget::ScratchMask(own + layer))? {
-            encoder.steps.truncate(before);
-            return Ok(None);
+        for &rect in rects {
+            lay_depth(encoder, receivers.steps[0], &in_sight, surface, rect);
         }
+        repeat_within(encoder, &counting, rects, own);
         if surfaces > 1 {
             encoder.target = RenderTarget::ShadowMask(own + stride - 1);
+            if rects[..] != [receivers.rect] {
+                mask::clear(encoder, receivers.rect);
+            }
             let state = RenderState {
                 color_mask: ColorMask::ALL,
                 ..RenderState::INERT
             };
-            encoder.fill(
-                "keep the layer's depth",
-                receivers.rect,
-                Program::PackedScratchDepth,
-                state,
-            );
+            for &rect in rects {
+                encoder.fill(
+                    "keep the layer's depth",
+                    rect,
+                    Program::PackedScratchDepth,
+                    state,
+                );
+            }
         }
+        encoder.check_room(0)?;
     }
     // The layers are free again once the draw has read them.
     encoder.reserve_mask_layers(surfaces * stride);
@@ -146,9 +133,37 @@ fn fill_masks(
     }))
 }
 
-/// Leaves one layer of the draw in the scratch depth, and the scratch stencil at 0.
-fn lay_depth(encoder: &mut Encoder<'_>, receivers: &Receivers<'_>, draw: &Draw, layer: u8) {
-    let (step, rect) = (receivers.steps[0], receivers.rect);
+/// Adds steps that fill the mask from layer 0, but from `first_layer` and only in some rectangles.
+fn repeat_within(
+    encoder: &mut Encoder<'_>,
+    steps: &[PendingStep],
+    rects: &[Rect],
+    first_layer: u32,
+) {
+    for step in steps {
+        let mut step = step.clone();
+        if let RenderTarget::ScratchMask(layer) = &mut step.step.target {
+            *layer += first_layer;
+        }
+        // Every pixel of the draw reads the mask, so all of it is cleared.
+        if matches!(
+            step.step.action,
+            Action::Clear(Clear { color: Some(_), .. })
+        ) {
+            encoder.steps.push(step);
+            continue;
+        }
+        for rect in rects
+            .iter()
+            .filter_map(|rect| rect.intersection(step.step.scissor))
+        {
+            encoder.steps.push_mut(step.clone()).within(rect);
+        }
+    }
+}
+
+/// Leaves one layer of a step's draw in the scratch depth of a rectangle, and the scratch stencil at 0.
+fn lay_depth(encoder: &mut Encoder<'_>, step: &PendingStep, draw: &Draw, layer: u8, rect: Rect) {
     let label = Label {
         purpose: "the depth of a layer",
         detail: "",

@@ -1,14 +1,17 @@
 //! How deep the surfaces that take shadows lie in each tile of a view.
 
+use std::sync::Arc;
+
 use glam::Mat4;
 use rustc_hash::FxHashMap;
 
+use super::facing::Facing;
 use super::floor::Floor;
 use super::mask::Receivers;
 use super::near_plane;
-use crate::plan::{Program, Rect};
+use crate::plan::{Light, Program, Rect};
 use crate::planner::{
-    Bound, DepthTiles, DrawnTiles, Encoder, MeshInstance, PendingStep, PosedObject, PosedShape,
+    Bound, DepthTiles, Drawn, Encoder, MeshInstance, PendingStep, PosedObject, PosedShape,
     TileGrid, TileSize, occlusion, plane_span,
 };
 use crate::state::{Cull, DepthBias};
@@ -16,18 +19,53 @@ use crate::state::{Cull, DepthBias};
 /// Sides cost by their length, and these shorten them. Finer tiles gain no more than they cost.
 const TILE: TileSize = TileSize(2);
 
-/// The receivers but for the floor, less what opaque objects hide of them.
+/// For a view and a rectangle of it, this is the farthest depth in sight in each tile.
+type Limits = FxHashMap<(u32, Rect), Arc<[f32]>>;
+
+/// The receivers but for the floor, less what opaque objects hide of them. Given a light, it
+/// leaves out those that cannot catch it too.
 pub fn of(
     encoder: &Encoder<'_>,
     receivers: &Receivers<'_>,
     floor: Option<&Floor<'_>>,
+    light: Option<&Light>,
 ) -> DepthTiles {
     let (frustum, rect) = (&encoder.frustum, receivers.rect);
-    let mut tiles = DrawnTiles::new(
-        encoder,
-        TileGrid::new(rect, TILE, Bound::Farthest),
-        usize::MAX,
-    );
+    let mut grid = TileGrid::new(rect, TILE, Bound::Farthest);
+    grid.limit(limits(encoder, rect, floor));
+    let (mut drawn, mut two_sided) = (Drawn::new(encoder, rect, usize::MAX), FxHashMap::default());
+    let mut facing = light.map(|light| Facing::new(light.position, frustum.view.eye));
+    for step in &receivers.steps {
+        let Some(draw) = step.draw() else { continue };
+        let on_floor = floor.map_or(&[][..], |floor| floor.triangles_in(draw));
+        let body = two_sided_body(encoder, receivers, step);
+        drawn.pieces(&step.step, body.is_some(), |piece, triangle| {
+            let matters = |triangle| {
+                !on_floor.contains(&triangle)
+                    && (facing.as_mut()).is_none_or(|facing| facing.may_catch_light(draw, triangle))
+            };
+            if triangle.is_none_or(matters) {
+                grid.add(piece);
+            }
+        });
+        two_sided.extend(body.map(|body| (body.boundary_of, body)));
+    }
+    for body in two_sided.into_values() {
+        let (topology, to_pixels) = (
+            body.mesh.topology(),
+            frustum.world_to_pixels() * Mat4::from(body.model),
+        );
+        for triangle in near_plane::uncovered(frustum, body, Some(Cull::Back)) {
+            let corners = topology.corners(topology.triangles[triangle as usize]);
+            grid.add_triangle(corners.map(|corner| to_pixels * corner.extend(1.0)));
+        }
+    }
+    grid.finish()
+}
+
+/// The farthest depth in sight in each tile, or nothing where that is not worth the search.
+fn limits(encoder: &Encoder<'_>, rect: Rect, floor: Option<&Floor<'_>>) -> Arc<[f32]> {
+    let frustum = &encoder.frustum;
     let occluders = occlusion::occluders(encoder.world);
     // Only a building or a wall hides enough of the volumes to pay for the search, or else the floor
     // hides enough of it.
@@ -47,30 +85,15 @@ pub fn of(
             && floor.is_none_or(|floor| !floor.is_of(object))
             && share * area > frustum.size.rect().area()
     };
-    if occluders.iter().any(is_wall) {
-        tiles.grid.limit(occlusion::farthest_in_sight(
-            &occluders, frustum, rect, TILE,
-        ));
+    if !occluders.iter().any(is_wall) {
+        return Arc::default();
     }
-    let mut two_sided = FxHashMap::default();
-    for step in &receivers.steps {
-        let on_floor =
-            (floor.zip(step.draw())).map_or(&[][..], |(floor, draw)| floor.triangles_in(draw));
-        let body = two_sided_body(encoder, receivers, step);
-        tiles.add(&step.step, on_floor, body.is_some());
-        two_sided.extend(body.map(|body| (body.boundary_of, body)));
-    }
-    for body in two_sided.into_values() {
-        let (topology, to_pixels) = (
-            body.mesh.topology(),
-            frustum.world_to_pixels() * Mat4::from(body.model),
-        );
-        for triangle in near_plane::uncovered(frustum, body, Some(Cull::Back)) {
-            let corners = topology.corners(topology.triangles[triangle as usize]);
-            (tiles.grid).add_triangle(corners.map(|corner| to_pixels * corner.extend(1.0)));
-        }
-    }
-    tiles.grid.finish()
+    let find = || occlusion::farthest_in_sight(&occluders, frustum, rect, TILE).into();
+    let mut known = encoder.world.shared::<Limits>();
+    known
+        .entry((encoder.view.0, rect))
+        .or_insert_with(find)
+        .clone()
 }
 
 /// The caster that a step draws with both its sides, as exporters often ask. Its fronts hide most of its backs.

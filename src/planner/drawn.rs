@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Mat4, Vec4, Vec4Swizzles};
 
-use super::depth_tiles::TileGrid;
 use super::encoder::Encoder;
 use super::footprint::{Footprint, is_culled};
 use super::frustum::Frustum;
@@ -13,35 +12,50 @@ use crate::mesh::{Bounds, Mesh};
 use crate::plan::{Draw, Geometry, Program, Rect, Step};
 use crate::state::{Cull, DepthBias};
 
-pub struct DrawnTiles<'a> {
-    pub grid: TileGrid,
+/// Something that a step draws.
+#[derive(Clone, Copy)]
+pub enum Piece {
+    /// It lies within a rectangle, between two depths.
+    Span(Rect, [f32; 2]),
+    /// The corners are as for [`Footprint::of`].
+    Triangle([Vec4; 3]),
+}
+
+/// Takes steps of one view apart, as far as they reach a rectangle.
+pub struct Drawn<'a> {
     /// It has looked at this many one by one.
     pub triangles: usize,
     encoder: &'a Encoder<'a>,
+    rect: Rect,
     /// A mesh's box stands for it if it has more triangles than this.
     most_triangles: usize,
     /// The parts of a mesh are drawn one after another, and share their projected vertices.
     projected: Option<(&'a Arc<Mesh>, Affine3A, Vec<Vec4>)>,
 }
 
-impl<'a> DrawnTiles<'a> {
-    pub fn new(encoder: &'a Encoder<'a>, grid: TileGrid, most_triangles: usize) -> Self {
+impl<'a> Drawn<'a> {
+    pub fn new(encoder: &'a Encoder<'a>, rect: Rect, most_triangles: usize) -> Self {
         Self {
-            grid,
             triangles: 0,
             encoder,
+            rect,
             most_triangles,
             projected: None,
         }
     }
 
-    /// Adds a step of the encoder's view, but for the triangles that are `left_out`, and for its back
-    /// faces if they are hidden.
-    pub fn add(&mut self, step: &'a Step, left_out: &[[u32; 3]], hides_backs: bool) {
+    /// Gives `take` each piece of a step, with its vertices if it is one of the mesh's triangles. Back
+    /// faces are left out if they are hidden.
+    pub fn pieces(
+        &mut self,
+        step: &'a Step,
+        hides_backs: bool,
+        mut take: impl FnMut(Piece, Option<[u32; 3]>),
+    ) {
         let (frustum, Some(draw), Some(rect)) = (
             &self.encoder.frustum,
             step.draw(),
-            step.scissor.intersection(self.grid.rect),
+            step.scissor.intersection(self.rect),
         ) else {
             return;
         };
@@ -62,7 +76,7 @@ impl<'a> DrawnTiles<'a> {
                 &self.encoder.plan.indices[indices.start as usize..indices.end as usize],
                 0.0,
             ),
-            _ => return self.grid.add_span(rect.min(), rect.max(), [0.0, 1.0]),
+            _ => return take(Piece::Span(rect, [0.0, 1.0]), None),
         };
         let bounds = mesh.bounds.grown(extrude.abs());
         let Some(own) = frustum
@@ -83,10 +97,9 @@ impl<'a> DrawnTiles<'a> {
             let distances = plane_span(frustum.forward, Bounds::transformed(bounds, &draw.model));
             let depths =
                 distances.map(|distance| frustum.depth_at(distance.max(frustum.view.near)));
-            return self.grid.add_span(
-                own.min(),
-                own.max(),
-                if keeps_depth { depths } else { [0.0, 1.0] },
+            return take(
+                Piece::Span(own, if keeps_depth { depths } else { [0.0, 1.0] }),
+                None,
             );
         }
 
@@ -117,10 +130,7 @@ impl<'a> DrawnTiles<'a> {
                     plane.dot(mesh.vertices[index as usize].position.extend(1.0)) < 0.0
                 })
             };
-            if is_culled(own, cull, flips)
-                || mirror.is_some_and(is_clipped)
-                || left_out.contains(triangle)
-            {
+            if is_culled(own, cull, flips) || mirror.is_some_and(is_clipped) {
                 continue;
             }
             // With its depth clamped, what is before the near plane is drawn too.
@@ -130,9 +140,12 @@ impl<'a> DrawnTiles<'a> {
                     Footprint::Within { .. }
                 )
             {
-                self.grid.add_triangle(own.map(|corner| corner.with_z(0.0)));
+                take(
+                    Piece::Triangle(own.map(|corner| corner.with_z(0.0))),
+                    Some(*triangle),
+                );
             }
-            self.grid.add_triangle(own);
+            take(Piece::Triangle(own), Some(*triangle));
         }
     }
 }
