@@ -32,7 +32,7 @@ impl Solid {
         match self {
             Self::Cube => Mesh::cube(),
             Self::Sphere => Mesh::sphere(),
-            Self::Cylinder => Mesh::cylinder(48),
+            Self::Cylinder => Mesh::cylinder(96),
             Self::Torus => Mesh::torus(0.12, [40, 16]),
         }
     }

@@ -29,16 +29,18 @@ pub fn explain(renderer: &mut Renderer, plan: &Plan, [x, y]: [u32; 2]) -> Result
         )));
     }
     // Fragments are named by their triangles' numbers, which culling would change.
-    let mut whole = plan.clone();
-    for step in &mut whole.steps {
+    let mut probes = plan.clone();
+    let mut whole = std::mem::take(&mut probes.steps);
+    for step in &mut whole {
         if let Action::Draw(draw) = &mut step.action {
             *draw = draw.unculled();
         }
     }
     let mut bench = Bench {
         renderer,
-        plan: &whole,
-        probes: plan.clone(),
+        plan,
+        steps: &whole,
+        probes,
         pixel: Rect {
             x,
             y,
@@ -147,6 +149,8 @@ impl Verdict {
 struct Bench<'a> {
     renderer: &'a mut Renderer,
     plan: &'a Plan,
+    /// These are the plan's, with the triangles that it has culled.
+    steps: &'a [Step],
     /// The same plan, with the steps of the measurement at hand.
     probes: Plan,
     pixel: Rect,
@@ -155,7 +159,7 @@ struct Bench<'a> {
 impl<'a> Bench<'a> {
     /// The clears, the copies and the single primitives that touch the pixel, in order.
     fn find_pieces(&mut self) -> Result<Vec<Piece>> {
-        let reaching = (self.plan.steps.iter().enumerate())
+        let reaching = (self.steps.iter().enumerate())
             .filter(|(_, step)| step.scissor.intersection(self.pixel).is_some());
         let mut pieces: Vec<_> = reaching
             .map(|(index, step)| Piece {
@@ -195,7 +199,7 @@ impl<'a> Bench<'a> {
         let (mut frame, mut scratch) = (Pixel::cleared(self.plan.clear_stencil), Pixel::cleared(0));
         let afters = self.read(&numbers)?;
         let changes = pieces.iter().zip(afters).map(|(piece, after)| {
-            let buffer = match self.plan.steps[piece.step].target {
+            let buffer = match self.steps[piece.step].target {
                 target if target.has_scratch_buffer() => &mut scratch,
                 _ => &mut frame,
             };
@@ -285,12 +289,12 @@ impl<'a> Bench<'a> {
     }
 
     fn draw_of(&self, piece: &Piece) -> Option<&'a Draw> {
-        self.plan.steps[piece.step].draw()
+        self.steps[piece.step].draw()
     }
 
     /// Adds the piece as the frame has it, and returns its number.
     fn add(&mut self, piece: &Piece) -> usize {
-        let mut step = self.plan.steps[piece.step].clone();
+        let mut step = self.steps[piece.step].clone();
         step.scissor = self.pixel;
         if let Action::Draw(draw) = &mut step.action {
             narrow(&mut draw.geometry, &piece.primitives);

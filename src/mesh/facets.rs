@@ -4,7 +4,7 @@ use glam::Vec4;
 
 use super::Mesh;
 
-/// This is enough for a built-in cylinder or cone.
+/// Its users try every plane on every vertex of another mesh, which pays for blocks and prisms only.
 const MOST_TRIANGLES: usize = 256;
 
 /// Each plane once, with a unit normal that points out. Empty for any other mesh.

@@ -15,8 +15,8 @@ const ROUNDING: f32 = 2e-5;
 /// A larger mesh would take too long to measure.
 const MOST_TRIANGLES: usize = 20_000;
 
-/// This is enough for a built-in cylinder or cone.
-const MOST_CORNERS: usize = 130;
+/// Each flush plane is tried against all the corners. This is enough for a cylinder of 128 sides.
+const MOST_CORNERS: usize = 258;
 
 /// All of it is in a space where the mesh's middle is the origin and its box is about two across.
 #[derive(Debug)]
@@ -212,6 +212,21 @@ mod tests {
             verdict([[0.1, -0.501, 0.2], [0.15, -0.5, 0.2], [0.1, 0.5, 0.2]]),
             None
         );
+    }
+
+    #[test]
+    fn the_built_in_tools_lie_behind_the_planes_of_their_flat_ends() {
+        for shape in [Primitive::Cube, Primitive::Cylinder, Primitive::Cone] {
+            let gauge = Gauge::of(&shape.mesh()).unwrap();
+            let is_behind = |y: f32| {
+                let corners = [[0.0, y, 0.0], [0.1, y, 0.0], [0.0, y, 0.1]];
+                gauge.is_behind(
+                    corners.map(|own| gauge.to_unit.transform_point3a(own.into())),
+                    &mut None,
+                )
+            };
+            assert!(is_behind(-0.5) && !is_behind(-0.499), "{shape}");
+        }
     }
 
     #[test]

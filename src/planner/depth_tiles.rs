@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use glam::{DVec3, UVec2, Vec2, Vec4};
+use glam::{UVec2, Vec2, Vec4};
 
 use super::drawn::Piece;
-use super::footprint::{Footprint, Rows, ScreenTriangle};
+use super::footprint::{Footprint, Rows, ScreenTriangle, change_within};
 use crate::plan::Rect;
 
 /// Snapping moves an edge by less than this many pixels.
@@ -164,17 +164,18 @@ impl TileGrid {
             self.window.tiles_under(min, max),
             f64::from(self.window.tile.pixels()),
         );
-        // A function of the picture differs by this much between a tile's middle and just beyond its corner.
-        let reach = |function: DVec3| {
-            function.truncate().abs().element_sum() * (step / 2.0 + f64::from(SNAP))
-        };
-        let [u, v, w] = triangle.edges;
-        let grown = [u, v, w, triangle.depth].map(|edge| edge + DVec3::Z * reach(edge));
+        let ([u, v, w], reach) = (triangle.edges, step / 2.0 + f64::from(SNAP));
         let origin = self.rect.min().as_dvec2() + (first.as_dvec2() + 0.5) * step;
-        let rows = Rows::new(grown, origin, step, last.x - first.x);
+        let rows = Rows::near(
+            [u, v, w, triangle.depth],
+            reach,
+            origin,
+            step,
+            last.x - first.x,
+        );
         let (slope, slack) = (
             (triangle.depth.x * step) as f32,
-            reach(triangle.depth) as f32,
+            change_within(triangle.depth, reach) as f32,
         );
         for row in 0..last.y - first.y + 1 {
             let Some([from, to]) = rows.span(row) else {

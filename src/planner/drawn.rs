@@ -1,7 +1,5 @@
 //! Where the triangles of steps that are planned already lie in their view.
 
-use std::sync::Arc;
-
 use glam::{Affine3A, Mat4, Vec4, Vec4Swizzles};
 
 use super::encoder::Encoder;
@@ -29,8 +27,18 @@ pub struct Drawn<'a> {
     rect: Rect,
     /// A mesh's box stands for it if it has more triangles than this.
     most_triangles: usize,
-    /// The parts of a mesh are drawn one after another, and share their projected vertices.
-    projected: Option<(&'a Arc<Mesh>, Affine3A, Vec<Vec4>)>,
+    projected: LastMesh<'a, Vec4>,
+}
+
+/// Something for each vertex of the last mesh, whose parts are drawn one after another and share it.
+#[derive(Default)]
+pub struct LastMesh<'a, T>(Option<(&'a Mesh, Affine3A, Vec<T>)>);
+
+impl<'a, T> LastMesh<'a, T> {
+    pub fn of(&mut self, mesh: &'a Mesh, model: Affine3A, find: impl FnOnce() -> Vec<T>) -> &[T] {
+        (self.0).take_if(|(known, place, _)| !std::ptr::eq(*known, mesh) || *place != model);
+        &self.0.get_or_insert_with(|| (mesh, model, find())).2
+    }
 }
 
 impl<'a> Drawn<'a> {
@@ -40,7 +48,7 @@ impl<'a> Drawn<'a> {
             encoder,
             rect,
             most_triangles,
-            projected: None,
+            projected: LastMesh::default(),
         }
     }
 
@@ -104,10 +112,7 @@ impl<'a> Drawn<'a> {
         }
 
         self.triangles += indices.len() / 3;
-        self.projected
-            .take_if(|(known, place, _)| !Arc::ptr_eq(known, mesh) || *place != draw.model);
-        let project = || (mesh, draw.model, frustum.project(mesh, draw.model));
-        let (.., corners) = self.projected.get_or_insert_with(project);
+        let corners = (self.projected).of(mesh, draw.model, || frustum.project(mesh, draw.model));
         let (flips, mirror) = (
             self.encoder.plan.flips_winding(draw),
             frustum.view.clip_planes[0],

@@ -110,6 +110,11 @@ impl ScreenTriangle {
     }
 }
 
+/// The most that a function of the picture changes within a square that reaches so far round a point.
+pub fn change_within(function: DVec3, reach: f64) -> f64 {
+    function.truncate().abs().element_sum() * reach
+}
+
 /// Finds the points of a grid, row by row, where none of some functions of the picture is negative.
 #[derive(Clone, Copy)]
 pub struct Rows<const N: usize> {
@@ -146,6 +151,12 @@ impl<const N: usize> Rows<N> {
             upper,
             last: last.into(),
         }
+    }
+
+    /// As [`Self::new`], for the points that have such a place in the square that reaches so far round them.
+    pub fn near(functions: [DVec3; N], reach: f64, origin: DVec2, step: f64, last: u32) -> Self {
+        let grown = functions.map(|function| function + DVec3::Z * change_within(function, reach));
+        Self::new(grown, origin, step, last)
     }
 
     /// The first and the last such column of a row.

@@ -174,6 +174,14 @@ impl Frustum {
         points.iter().all(|&point| near_plane.dot(point) > 0.0)
     }
 
+    /// Whether a box lies wholly beyond the near plane and the plane of the view's opening.
+    pub fn starts_before(&self, bounds: Bounds) -> bool {
+        let planes = [self.near_plane(), self.view.clip_planes[0]];
+        planes
+            .iter()
+            .all(|&plane| plane_span(plane, bounds)[0] > 0.0)
+    }
+
     /// Whether all that the near plane cuts from a perspective view lies well to one side of a plane.
     pub fn starts_clear_of(&self, plane: Vec4) -> bool {
         let height = plane.dot(self.view.eye);
@@ -287,6 +295,11 @@ impl Frustum {
             None => distance * distance / self.view.near,
         };
         range / (1 << 24) as f32
+    }
+
+    /// Rasterised faces are surely told apart if they lie so far from each other, at this distance.
+    pub fn resolution_at(&self, distance: f32) -> f32 {
+        0.5 * self.pixel_size_at(distance) + 32.0 * self.depth_step_at(distance)
     }
 
     /// The height of a pixel at this distance, in the view's units.

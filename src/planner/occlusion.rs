@@ -1,38 +1,37 @@
-//! What a view's large opaque triangles hide, found on the CPU before the frame is drawn.
+//! What a view's opaque triangles hide, found on the CPU before the frame is drawn.
 //!
 //! They are rasterised at the picture's own pixel centres, so walls that meet leave no crack, and a
 //! gap that shows a pixel's centre is never closed. Leaving a triangle out only hides less.
 
 use std::sync::Arc;
 
-use glam::{DVec2, DVec3, Mat4, Vec4};
+use glam::{Mat4, Vec2, Vec4, Vec4Swizzles};
 
 use super::depth_tiles::TileSize;
-use super::footprint::{Footprint, Rows, ScreenTriangle};
+use super::footprint::{Footprint, ScreenTriangle};
 use super::frustum::Frustum;
 use super::pending::DepthRole;
 use super::posed::{PosedObject, PosedShape};
+use super::raster::{Large, Triangles};
 use super::surface::SurfacePass;
 use super::world::World;
 use crate::plan::{Draw, Geometry, Rect, ViewId};
 use crate::scene::Material;
 use crate::state::{Cull, DepthBias};
-use crate::threads;
 
-/// A triangle that spans fewer pixels than this hides too little to pay for itself.
+/// A triangle that spans fewer pixels than this is no wall.
 const LEAST_SPAN: f32 = 16.0;
-/// A mesh has no such triangles worth the search if it has more than one for this many pixels.
+/// A mesh has no walls worth the search if it has more than one triangle for this many pixels.
 const PIXELS_A_TRIANGLE: u64 = 4;
+/// With more pixels than this in its box, a triangle is quicker to fill row by row.
+const MOST_TRIED_PIXELS: f32 = 96.0;
 
-/// Each job rasterises this many rows of pixels, which are whole tiles.
-const BAND: u32 = 16;
-
-/// A triangle as functions of (x, y, 1) in the picture.
-struct Setup {
-    /// It covers the points where none of these is negative.
-    edges: [DVec3; 5],
-    depth: DVec3,
-    rows: [f32; 2],
+/// Which of the occluders' triangles are rasterised.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Detail {
+    Walls,
+    /// All of them, so that a casing hides the parts inside it.
+    Full,
 }
 
 /// The objects that hide all that is behind them. There are none if a pass may reveal it again.
@@ -56,16 +55,18 @@ pub fn farthest_in_sight(
     frustum: &Frustum,
     rect: Rect,
     tile: TileSize,
+    detail: Detail,
 ) -> Vec<f32> {
-    farthest_at(
-        &set_up_all(occluders, frustum, rect),
-        (rect, tile),
-        DVec2::splat(0.5),
-    )
+    set_up_all(occluders, frustum, rect, detail).farthest(rect, tile, Vec2::splat(0.5))
 }
 
-fn set_up_all(occluders: &[&PosedObject<'_>], frustum: &Frustum, rect: Rect) -> Vec<Setup> {
-    let mut setups = Vec::new();
+fn set_up_all(
+    occluders: &[&PosedObject<'_>],
+    frustum: &Frustum,
+    rect: Rect,
+    detail: Detail,
+) -> Triangles {
+    let mut triangles = Triangles::default();
     for object in occluders {
         let seen = frustum.rect_of(&object.corners(), 1.0);
         let Some(own) = seen.filter(|own| {
@@ -74,28 +75,12 @@ fn set_up_all(occluders: &[&PosedObject<'_>], frustum: &Frustum, rect: Rect) -> 
             continue;
         };
         let mut draws = opaque_draws(object);
-        draws.retain(|draw| draw.geometry.triangles() as u64 <= own.area() / PIXELS_A_TRIANGLE);
-        set_up(&draws, frustum, rect, &mut setups);
+        if detail == Detail::Walls {
+            draws.retain(|draw| draw.geometry.triangles() as u64 <= own.area() / PIXELS_A_TRIANGLE);
+        }
+        set_up(&draws, frustum, rect, detail, &mut triangles);
     }
-    setups
-}
-
-/// `sample` is the point of each pixel that is looked at.
-fn farthest_at(setups: &[Setup], (rect, tile): (Rect, TileSize), sample: DVec2) -> Vec<f32> {
-    let bands = rect.height.div_ceil(BAND) as usize;
-    let spans = Vec::from_iter((setups.iter()).map(|setup| {
-        Rows::new(
-            setup.edges,
-            rect.min().as_dvec2() + sample,
-            1.0,
-            rect.width - 1,
-        )
-    }));
-    let work = setups.len() * bands + rect.area() as usize / 16;
-    threads::map(bands, work, |band| {
-        rasterise(setups, &spans, (rect, tile), band as u32 * BAND, sample)
-    })
-    .concat()
+    triangles
 }
 
 /// Whether occluders hide all of a rectangle beyond a distance from the camera.
@@ -115,10 +100,10 @@ pub fn is_hidden(
         [0.625, 0.875],
     ];
     let hides = |rect| {
-        let setups = set_up_all(occluders, frustum, rect);
+        let walls = set_up_all(occluders, frustum, rect, Detail::Walls);
         let mut tiles = samples
             .into_iter()
-            .flat_map(|sample| farthest_at(&setups, (rect, TileSize::COARSE), sample.into()));
+            .flat_map(|sample| walls.farthest(rect, TileSize::COARSE, sample.into()));
         tiles.all(|farthest| farthest + 1e-6 < depth)
     };
     // One pixel usually shows at once that it is not.
@@ -145,7 +130,13 @@ fn opaque_draws<'a>(object: &'a PosedObject<'a>) -> Vec<Draw> {
 }
 
 /// The draws are of one object.
-fn set_up(draws: &[Draw], frustum: &Frustum, rect: Rect, setups: &mut Vec<Setup>) {
+fn set_up(
+    draws: &[Draw],
+    frustum: &Frustum,
+    rect: Rect,
+    detail: Detail,
+    triangles: &mut Triangles,
+) {
     let mut corners: Vec<Vec4> = Vec::new();
     for draw in draws {
         let Geometry::Mesh { mesh, indices, .. } = &draw.geometry else {
@@ -157,83 +148,47 @@ fn set_up(draws: &[Draw], frustum: &Frustum, rect: Rect, setups: &mut Vec<Setup>
         }
         let is_flipped = frustum.view.mirrored != (model.determinant() < 0.0);
         let clip_plane = model.transpose() * frustum.view.clip_planes[0];
-        for triangle in mesh.triangles_in(indices.clone()) {
-            let [a, b, c] = triangle.map(|index| corners[index as usize]);
-            let rows = match Footprint::of([a, b, c, c], rect) {
-                Footprint::Within { min, max, .. } if (max - min).max_element() >= LEAST_SPAN => {
-                    [min.y, max.y]
-                }
-                Footprint::Unknown => [f32::MIN, f32::MAX],
-                _ => continue,
-            };
-            let Some(own) = ScreenTriangle::of([a, b, c]) else {
-                continue;
-            };
-            if draw.state.cull
-                == if (own.area < 0.0) != is_flipped {
+        let is_culled = |area: f64| {
+            draw.state.cull
+                == if (area < 0.0) != is_flipped {
                     Cull::Front
                 } else {
                     Cull::Back
                 }
-            {
-                continue;
-            }
-            let ([u, v, w], depth) = (own.edges, own.depth);
-            let heights = triangle
-                .map(|index| clip_plane.dot(mesh.vertices[index as usize].position.extend(1.0)));
-            setups.push(Setup {
-                edges: [u, v, w, depth, own.across(heights)],
-                depth,
-                rows,
-            });
-        }
-    }
-}
-
-/// The farthest depth in each tile of the band that starts so many rows into the rectangle.
-fn rasterise(
-    setups: &[Setup],
-    spans: &[Rows<5>],
-    (rect, tile): (Rect, TileSize),
-    top: u32,
-    sample: DVec2,
-) -> Vec<f32> {
-    let (width, bottom) = (rect.width as usize, rect.height.min(top + BAND));
-    let mut pixels = vec![1.0f32; width * (bottom - top) as usize];
-    let steps = Vec::from_iter((0..width).map(|step| step as f32));
-    let origin = rect.min().as_dvec2() + sample;
-    for (setup, spans) in setups.iter().zip(spans) {
-        let [from, to] = setup.rows.map(|y| (y - rect.y as f32) as u32);
-        for row in from.max(top)..to.saturating_add(1).min(bottom) {
-            let Some([first, last]) = spans.span(row) else {
-                continue;
-            };
-            let start = origin + DVec2::new(first.into(), row.into());
-            let (nearest, slope) = (
-                setup.depth.dot(start.extend(1.0)) as f32,
-                setup.depth.x as f32,
-            );
-            let own =
-                &mut pixels[(row - top) as usize * width..][first as usize..last as usize + 1];
-            for (pixel, step) in own.iter_mut().zip(&steps) {
-                let depth = nearest + slope * step;
-                *pixel = if depth < *pixel { depth } else { *pixel };
-            }
-        }
-    }
-    let mut tiles = Vec::new();
-    for rows in pixels.chunks_mut(width * tile.pixels() as usize) {
-        let (columns, others) = rows.split_at_mut(width);
-        for row in others.chunks_exact(width) {
-            for (farthest, &depth) in columns.iter_mut().zip(row) {
-                *farthest = if depth > *farthest { depth } else { *farthest };
-            }
-        }
-        let farthest = |tile: &[f32]| {
-            tile.iter()
-                .fold(0.0, |most, &own| if own > most { own } else { most })
         };
-        tiles.extend(columns.chunks(tile.pixels() as usize).map(farthest));
+        for triangle in mesh.triangles_in(indices.clone()) {
+            let [a, b, c] = triangle.map(|index| corners[index as usize]);
+            let heights = || {
+                triangle
+                    .map(|index| clip_plane.dot(mesh.vertices[index as usize].position.extend(1.0)))
+            };
+            let rows = match Footprint::of([a, b, c, c], rect) {
+                Footprint::Outside => continue,
+                Footprint::Unknown => [f32::MIN, f32::MAX],
+                Footprint::Within { min, max, .. } => {
+                    if detail == Detail::Walls && (max - min).max_element() < LEAST_SPAN {
+                        continue;
+                    }
+                    let [a, b, c] = [a / a.w, b / b.w, c / c.w];
+                    if is_culled((b - a).xy().perp_dot((c - a).xy()).into()) {
+                        continue;
+                    } else if (max - min + 1.0).element_product() <= MOST_TRIED_PIXELS
+                        && heights().iter().all(|&height| height >= 0.0)
+                    {
+                        triangles.small.push([a.xyz(), b.xyz(), c.xyz()]);
+                        continue;
+                    }
+                    [min.y, max.y]
+                }
+            };
+            if let Some(own) = ScreenTriangle::of([a, b, c]).filter(|own| !is_culled(own.area)) {
+                let ([u, v, w], depth) = (own.edges, own.depth);
+                triangles.large.push(Large {
+                    edges: [u, v, w, depth, own.across(heights())],
+                    depth,
+                    rows,
+                });
+            }
+        }
     }
-    tiles
 }

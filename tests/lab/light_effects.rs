@@ -59,14 +59,12 @@ fn ring_over_a_floor(light: Light) -> World {
             .at([1.2, 0.5, -0.4])
             .turned([0.0, 30.0, 0.0]),
     ];
-    World {
-        size: [80, 60],
-        ..World::new(
-            Camera::at([0.5, 3.0, 5.0], [0.0, 0.8, 0.0]),
-            vec![light],
-            objects,
-        )
-    }
+    World::new(
+        Camera::at([0.5, 3.0, 5.0], [0.0, 0.8, 0.0]),
+        vec![light],
+        objects,
+    )
+    .sized([80, 60])
 }
 
 #[test]
@@ -136,10 +134,7 @@ fn beams_equal_the_integral_of_the_lit_air() {
         range: Some(8.0),
         ..Light::spot([-0.6, 4.0, 0.2], [0.3, 0.0, 0.0], 55.0)
     };
-    let outside = World {
-        size: [64, 48],
-        ..ring_over_a_floor(spot)
-    };
+    let outside = ring_over_a_floor(spot).sized([64, 48]);
     let from = |camera| World {
         camera,
         ..outside.clone()

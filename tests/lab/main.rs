@@ -41,3 +41,5 @@ mod surfaces;
 mod techniques;
 mod unity_projects;
 mod window;
+#[cfg(target_os = "linux")]
+mod x11;

@@ -24,14 +24,12 @@ fn on_stage(mesh: Mesh, seed: u64) -> World {
             ..model
         },
     ];
-    World {
-        size: [240, 180],
-        ..World::new(
-            random::camera(rng, seed),
-            vec![random::light(rng, seed, 1.0)],
-            objects,
-        )
-    }
+    World::new(
+        random::camera(rng, seed),
+        vec![random::light(rng, seed, 1.0)],
+        objects,
+    )
+    .sized([240, 180])
 }
 
 /// The renderer reads the very file, with its smooth normals. Whatever they are, a point in shadow

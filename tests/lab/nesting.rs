@@ -16,10 +16,9 @@ use crate::support::{Gpu, Picture};
 /// The camera looks along -Z at a star at z = 0. `objects` stand behind it, round z = 5.
 fn stage(objects: Vec<Object>, keys: &str) -> World {
     let camera = Camera::at([0.0, 0.0, 1.0], [0.0; 3]);
-    World {
-        size: [128, 128],
-        ..World::new(camera, vec![Light::point([2.0, 3.0, 1.5])], objects).with(keys)
-    }
+    World::new(camera, vec![Light::point([2.0, 3.0, 1.5])], objects)
+        .with(keys)
+        .sized([128, 128])
 }
 
 fn star(opening: Opening) -> Object {

@@ -53,10 +53,7 @@ fn room(camera: Camera, mut panes: Vec<Object>) -> World {
             .scaled(0.6)
             .colored([1.0, 0.9, 0.3]),
     ]);
-    World {
-        size: [200, 150],
-        ..World::new(camera, vec![Light::point([2.0, 5.0, 0.5])], panes)
-    }
+    World::new(camera, vec![Light::point([2.0, 5.0, 0.5])], panes).sized([200, 150])
 }
 
 fn front() -> Camera {

@@ -69,10 +69,7 @@ fn is_within(width: f64, point: DVec2, edge: [DVec2; 2]) -> bool {
 
 /// `groups` are listed from far to near, and painted in that order.
 fn check(name: &str, camera: Camera, objects: Vec<Object>, groups: &[Group]) {
-    let mut world = World {
-        size: [128, 96],
-        ..World::new(camera, Vec::new(), objects)
-    };
+    let mut world = World::new(camera, Vec::new(), objects).sized([128, 96]);
     for (index, object) in world.objects.iter_mut().enumerate() {
         (object.unlit, object.color) = (true, dvec3(0.2 * index as f64, 0.6, 0.6));
         let outlined = groups

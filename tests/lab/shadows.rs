@@ -227,10 +227,7 @@ pub fn row_of_casters(count: u32, mesh: Mesh) -> World {
             .two_sided()
     }));
     let camera = Camera::at([2.5, 0.5, 0.0], [0.0, 0.0, -3.0]);
-    World {
-        size: [96, 72],
-        ..World::new(camera, vec![Light::sun(DVec3::NEG_Z)], objects)
-    }
+    World::new(camera, vec![Light::sun(DVec3::NEG_Z)], objects).sized([96, 72])
 }
 
 #[test]
@@ -248,16 +245,9 @@ fn more_casters_in_a_row_than_the_counter_holds() {
 pub fn stack(layers: usize) -> Mesh {
     let mut stack = Mesh::default();
     for layer in 0..layers {
-        let quad = Mesh::quad();
-        stack.positions.extend(
-            quad.positions
-                .iter()
-                .map(|corner| corner.with_z(layer as f64)),
-        );
-        stack.triangles.extend(
-            quad.triangles
-                .iter()
-                .map(|triangle| triangle.map(|index| index + 4 * layer)),
+        stack.join(
+            &Mesh::quad(),
+            glam::DAffine3::from_translation(DVec3::Z * layer as f64),
         );
     }
     stack

@@ -1,6 +1,7 @@
 //! The ways in which a frame saves work. Each is shown to be taken, and to leave the traced picture.
 
 mod clamping;
+mod hidden;
 mod mirrors;
 mod unlit;
 
@@ -15,12 +16,37 @@ use crate::support::raycast::{
     Camera, Light, Mesh, Object, Opening, Reference, SHADOW_LIMIT, Shadows, World, random,
 };
 
-/// The triangles of the steps whose label holds `words`.
-pub fn triangles_for(plan: &Plan, words: &str) -> u64 {
+/// Large enough that the volumes are worth clamping.
+const SIZE: [u32; 2] = [320, 240];
+
+/// The steps whose label holds `words`.
+fn steps_for(plan: &Plan, words: &str) -> Vec<Value> {
     let json = serde_json::to_value(plan).unwrap();
     let has_words = |step: &&Value| step["label"].as_str().unwrap().contains(words);
-    let steps = json["steps"].as_array().unwrap().iter().filter(has_words);
+    json["steps"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(has_words)
+        .cloned()
+        .collect()
+}
+
+pub fn triangles_for(plan: &Plan, words: &str) -> u64 {
+    let steps = steps_for(plan, words).into_iter();
     steps.filter_map(|step| step["triangles"].as_u64()).sum()
+}
+
+fn check_clamped(name: &str, world: &World, gpus: &[Gpu]) {
+    Reference::new(name, world)
+        .shows_shadows(0)
+        .check("", gpus, SHADOW_LIMIT);
+}
+
+/// For what the ray caster cannot draw: the picture with shortcuts is that without.
+fn assert_alike(name: &str, some: &Plan, all: &Plan) {
+    let [picture, whole] = [some, all].map(|plan| Gpu::LAVAPIPE.render(plan));
+    picture.assert_matches(name, 1, 1e-4, |x, y| Some(whole.rgb(x, y)));
 }
 
 /// One light that casts shadows and one that does not, with an unlit object and a mirror.

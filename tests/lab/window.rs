@@ -2,7 +2,7 @@
 //!
 //! What is on the screen is compared, pixel for pixel, with what `render` writes.
 
-mod desktop;
+pub mod desktop;
 mod editing;
 #[cfg(target_os = "linux")]
 mod wayland;

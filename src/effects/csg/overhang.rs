@@ -11,9 +11,6 @@ use crate::mesh::Gauge;
 use crate::planner::{Frustum, plane_span};
 use crate::state::Face;
 
-/// A rim must be this many pixels thick to be sure to cover its pixels.
-const PIXELS: f32 = 0.5;
-
 pub struct Overhang<'a> {
     gauge: &'a Gauge,
     margin: f32,
@@ -31,20 +28,15 @@ impl<'a> Overhang<'a> {
         };
         let (block, gauge) = (&candidate.solid.operands[*block], cutter.mesh.gauge()?);
         let planes = band::front_planes(frustum, block);
-        let cuts_block = |plane| plane_span(plane, block.bounds)[0] <= 0.0;
         if candidate.is_added
             || candidate.side != Face::Front
             || planes.is_empty()
-            || [frustum.near_plane(), frustum.view.clip_planes[0]]
-                .into_iter()
-                .any(cuts_block)
+            || !frustum.starts_before(block.bounds)
         {
             return None;
         }
         let farthest = plane_span(frustum.forward, cutter.bounds)[1];
-        let thickness = PIXELS * frustum.pixel_size_at(farthest)
-            + 32.0 * frustum.depth_step_at(farthest)
-            + sides::margin(cutter);
+        let thickness = frustum.resolution_at(farthest) + sides::margin(cutter);
         let to_unit = gauge.to_unit * cutter.model.inverse();
         let to_world = Mat4::from(to_unit.inverse()).transpose();
         let planes = Vec::from_iter(
@@ -66,13 +58,11 @@ impl<'a> Overhang<'a> {
             }
             Some((nearest.0, point + toward * nearest.1))
         };
-        let rows = to_unit.matrix3.transpose();
-        let stretch = Vec3A::from([rows.x_axis, rows.y_axis, rows.z_axis].map(Vec3A::length));
         let points = (cutter.mesh.vertices.iter())
             .map(|vertex| gauge.to_unit.transform_point3a(vertex.position.into()));
         Some(Self {
             gauge,
-            margin: thickness * stretch.length(),
+            margin: thickness * sides::stretch(to_unit.matrix3).length(),
             entries: points.map(entry).collect(),
         })
     }

@@ -11,9 +11,6 @@ use crate::planner::{Frustum, PosedObject, Solid, plane_span};
 use crate::scene::{Material, Pass, Program};
 use crate::state::{DepthBias, StencilOp};
 
-/// Rasterised faces are surely told apart at this many pixels, and this many steps of depth.
-const PIXELS: f32 = 0.5;
-const DEPTH_STEPS: f32 = 32.0;
 /// Faces that come close over fewer pixels than this only graze each other.
 const LEAST_AREA: f64 = 16.0;
 
@@ -53,9 +50,7 @@ pub fn of(frustum: &Frustum, object: &PosedObject<'_>, solid: &Solid) -> Resolut
     let [nearest, farthest] =
         plane_span(frustum.forward, object.bounds).map(|distance| distance.max(frustum.view.near));
     let (least_scale, most_scale) = object.scale_range();
-    let resolution = (PIXELS * frustum.pixel_size_at(farthest)
-        + DEPTH_STEPS * frustum.depth_step_at(farthest))
-        / least_scale;
+    let resolution = frustum.resolution_at(farthest) / least_scale;
     let is_close = |contact: &&Contact| contact.gap.is_none_or(|gap| gap < f64::from(resolution));
     let mut close = contacts.pairs.iter().filter(is_close);
     let unresolved = (close.clone())

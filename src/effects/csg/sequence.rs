@@ -57,9 +57,10 @@ impl<'a> Sequence<'a> {
         cutters.retain(|cutter| !cutter.bounds.intersection(shared).is_empty());
         let far_plane = frustum.view.far.map(|far| -frustum.plane_at(far));
         let is_whole_and_convex = |operand: &&MeshInstance| {
-            let planes = [frustum.near_plane(), frustum.view.clip_planes[0]];
             let clears = |plane| plane_span(plane, operand.bounds)[0] > 0.0;
-            planes.into_iter().chain(far_plane).all(clears) && operand.mesh.topology().is_convex()
+            frustum.starts_before(operand.bounds)
+                && far_plane.is_none_or(clears)
+                && operand.mesh.topology().is_convex()
         };
         if shared.is_empty()
             || added.len() > usize::from(INSIDE_BITS)

@@ -1,6 +1,6 @@
 //! Which side of a few planes a mesh's vertices and triangles lie on.
 
-use glam::{Mat4, Vec3, Vec4};
+use glam::{Mat3A, Mat4, Vec3, Vec3A, Vec4};
 
 use crate::planner::{MeshInstance, plane_span};
 
@@ -36,6 +36,11 @@ impl Sides {
 pub fn margin(instance: &MeshInstance) -> f32 {
     // Far from the origin, rounding moves a vertex further than its share of the mesh's size.
     1e-3 * instance.bounds.radius() + 1e-6 * instance.bounds.center().length()
+}
+
+/// How far along each axis a transform may take a step of length 1.
+pub fn stretch(transform: Mat3A) -> Vec3A {
+    Vec3A::from([0, 1, 2].map(|axis| transform.row(axis).length()))
 }
 
 /// For each vertex of a mesh, against world planes whose unit normals point out. `None` if more

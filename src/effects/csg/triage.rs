@@ -202,10 +202,8 @@ impl Judge<'_> {
             .as_daffine3()
             * other.model.as_daffine3().inverse();
         let transform = (from_world * self.operand.model.as_daffine3()).as_affine3a();
-        let rows = from_world.matrix3.transpose();
-        let stretch =
-            Vec3A::from([rows.x_axis, rows.y_axis, rows.z_axis].map(|row| row.length() as f32));
-        let margins = stretch * sides::margin(self.operand);
+        let margins =
+            sides::stretch(from_world.as_affine3a().matrix3) * sides::margin(self.operand);
         let (Bounds { min, max }, margin) = (other.mesh.bounds, margins.length());
         let (is_outward, is_mirrored) = (
             probe == Probe::outward_of(self.face),

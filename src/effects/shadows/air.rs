@@ -36,6 +36,7 @@ impl Air {
                 frustum,
                 rect,
                 TileSize::COARSE,
+                occlusion::Detail::Walls,
             )
             .into(),
         );

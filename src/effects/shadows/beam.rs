@@ -158,7 +158,7 @@ fn count_slices(
     let (frustum, position) = (encoder.frustum, light.light.position);
     let volumes: Vec<_> = casters::of(encoder, light, position, bounds)
         .filter_map(|caster| {
-            let far_end = extrusion::far_end(position, caster, bounds, FarCap::Loops, true);
+            let far_end = extrusion::far_end(position, caster, bounds, Some(FarCap::Loops), true);
             Volume::new(encoder, caster, position, far_end)?.within(beam.rect)
         })
         .collect();

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use glam::Vec4;
 use rustc_hash::FxHashMap;
 
-use super::blockers::{self, Blocker, CasterKey};
+use super::blockers::{Blocker, CasterKey};
 use super::coverage::RowSpans;
 use super::depth_pass::{DepthPass, Shortcuts};
 use super::shape::{self, FarCap};
@@ -57,13 +57,13 @@ type Uncovered = FxHashMap<(usize, u32, Option<Cull>), Arc<Vec<u32>>>;
 pub fn all(
     encoder: &mut Encoder<'_>,
     volumes: &[Volume<'_>],
+    blockers: &[Arc<Blocker>],
     in_depth: &FxHashMap<usize, Cull>,
     shortcuts: Option<Shortcuts<'_>>,
 ) -> Result<Vec<Built>> {
     let (world, frustum) = (encoder.world, encoder.frustum);
     let may_fail = world.scene.shadow_method != ShadowMethod::DepthPass;
-    let casters = Vec::from_iter(volumes.iter().map(|volume| (volume.caster, volume.light)));
-    let blockers = blockers::of(world, &casters);
+
     let mut all = Vec::with_capacity(volumes.len());
     // In batches, so that too large a scene is refused before it fills the memory.
     for (batch, blockers) in volumes.chunks(BATCH).zip(blockers.chunks(BATCH)) {

@@ -14,7 +14,7 @@ use super::floor::Floor;
 use super::headroom::Headroom;
 use super::mask::Receivers;
 use super::volume::Volume;
-use super::{casters, receiver_tiles, takes_shortcuts, terminator};
+use super::{blockers, casters, receiver_tiles, takes_shortcuts, terminator};
 use crate::error::Result;
 use crate::plan::Rect;
 use crate::planner::{DepthTiles, Encoder, PosedLight};
@@ -220,6 +220,8 @@ impl<'a, 'w> Counter<'a, 'w> {
             .iter()
             .filter_map(|volume| volume.caster.most_layers);
         self.make_room_for(encoder, known.max());
+        let casters = Vec::from_iter(volumes.iter().map(|volume| (volume.caster, volume.light)));
+        let blockers = blockers::of(encoder.world, &casters);
         if self.tiles.is_none()
             && takes_shortcuts(encoder.world)
             && volumes.iter().any(is_worth_clamping)
@@ -229,13 +231,20 @@ impl<'a, 'w> Counter<'a, 'w> {
                 self.receivers,
                 self.floor.as_ref(),
                 self.soft_light.map(|light| &light.light),
+                blockers.iter().map(|own| own.silhouette.edges.len()).sum(),
             ));
         }
         let shortcuts = self.tiles.as_ref().map(|tiles| Shortcuts {
             tiles,
             floor: self.floor.as_ref(),
         });
-        let built = built::all(encoder, volumes, &self.receivers.in_depth, shortcuts)?;
+        let built = built::all(
+            encoder,
+            volumes,
+            &blockers,
+            &self.receivers.in_depth,
+            shortcuts,
+        )?;
         let layers = (volumes.iter().zip(&built)).map(|(volume, built)| most_layers(volume, built));
         match self.make_room_for(encoder, layers.max()) {
             true => self.build(encoder, volumes),

@@ -36,8 +36,13 @@ fn show_volumes(encoder: &mut Encoder<'_>) -> Result<()> {
         let hue = light.light.color / light.light.color.max_element().max(1e-6);
         let mut volumes = Vec::new();
         for caster in casters::of(encoder, light, position, world.bounds) {
-            let far_end =
-                extrusion::far_end(position, caster, world.bounds, FarCap::Loops, orthographic);
+            let far_end = extrusion::far_end(
+                position,
+                caster,
+                world.bounds,
+                Some(FarCap::Loops),
+                orthographic,
+            );
             let Some(volume) = Volume::new(encoder, caster, position, far_end) else {
                 continue;
             };

@@ -27,15 +27,15 @@ pub fn far_end(
     light: Vec4,
     instance: &MeshInstance,
     reach: Bounds,
-    far_cap: FarCap,
+    far_cap: Option<FarCap>,
     must_be_finite: bool,
 ) -> Mat4 {
     let caster = instance.bounds;
     let reach = reach.union(caster);
     let outer = reach.grown(match far_cap {
-        FarCap::None => 0.001 * reach.radius(),
+        None => 0.001 * reach.radius(),
         // Well clear of the floor, for the depth buffer to tell the two apart.
-        FarCap::Loops | FarCap::Triangles => 0.05 * caster.radius() + 0.002 * reach.radius(),
+        Some(_) => 0.05 * caster.radius() + 0.002 * reach.radius(),
     });
     let ray = caster.center() * light.w - light.truncate();
     let walls = Vec3::AXES.into_iter().flat_map(|axis| {

@@ -1,18 +1,17 @@
 //! Which triangles can catch a light. Its shadow makes no difference to the others.
 
-use std::sync::Arc;
-
 use glam::{Affine3A, Vec3A, Vec4};
 
 use crate::mesh::Mesh;
-use crate::plan::{Draw, Geometry, Program};
+use crate::plan::{Draw, Program};
+use crate::planner::LastMesh;
 
 /// Follows `surface_point` in `shaders/surface.glsl`, which lights the side that is seen.
 pub struct Facing<'a> {
     light: Vec4,
     eye: Vec4,
-    /// The parts of a mesh are drawn one after another, and share its places and normals in the world.
-    vertices: Option<(&'a Arc<Mesh>, Affine3A, Vec<[Vec3A; 2]>)>,
+    /// Each has its place and its normal in the world.
+    vertices: LastMesh<'a, [Vec3A; 2]>,
 }
 
 impl<'a> Facing<'a> {
@@ -20,26 +19,19 @@ impl<'a> Facing<'a> {
         Self {
             light,
             eye,
-            vertices: None,
+            vertices: LastMesh::default(),
         }
     }
 
     pub fn may_catch_light(&mut self, draw: &'a Draw, triangle: [u32; 3]) -> bool {
-        let (
-            Geometry::Mesh { mesh, .. } | Geometry::Picked { mesh, .. },
-            Program::Surface(surface),
-        ) = (&draw.geometry, &draw.program)
+        let (Some((mesh, _)), Program::Surface(surface)) = (draw.geometry.surface(), &draw.program)
         else {
             return true;
         };
         if (surface.material.as_ref()).is_some_and(|own| own.normal_map.is_some()) {
             return true;
         }
-        self.vertices
-            .take_if(|(known, model, _)| !Arc::ptr_eq(known, mesh) || *model != draw.model);
-        let (.., vertices) = self
-            .vertices
-            .get_or_insert_with(|| (mesh, draw.model, in_world(mesh, draw.model)));
+        let vertices = (self.vertices).of(mesh, draw.model, || in_world(mesh, draw.model));
         let corners @ [[a, _], [b, _], [c, _]] = triangle.map(|index| vertices[index as usize]);
         let toward = |end: Vec4, place: Vec3A| Vec3A::from_vec4(end) - place * end.w;
         let front = (b - a).cross(c - a) * draw.model.matrix3.determinant().signum();

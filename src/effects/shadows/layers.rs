@@ -86,6 +86,7 @@ fn fill_masks(
     let surfaces = regions.layers.len() as u32;
     let stride = encoder.world.mask_layers + u32::from(surfaces > 1);
     // The same steps count against any layer's depth, so they are planned once.
+    encoder.target = RenderTarget::ScratchMask(0);
     let any = surfaces > 0 && receivers.fill_mask(encoder, RenderTarget::ScratchMask)?;
     let counting = encoder.steps.split_off(before);
     if !any {

@@ -6,7 +6,7 @@
 use glam::{DVec3, UVec2, Vec2, Vec4, Vec4Swizzles};
 
 use crate::plan::Rect;
-use crate::planner::{Footprint, Rows, ScreenTriangle};
+use crate::planner::{Footprint, Rows, ScreenTriangle, change_within};
 
 /// Rounding may move a point by this many cells, and a depth by this much.
 const ROUNDING: f32 = 0.02;
@@ -90,15 +90,10 @@ impl Cells {
         let Some(ScreenTriangle { edges, depth, .. }) = ScreenTriangle::of([a, b, c]) else {
             return true;
         };
-        let reach =
-            |function: DVec3| function.truncate().abs().element_sum() * f64::from(0.5 + ROUNDING);
-        let (grown, depth_reach) = (
-            edges.map(|edge| edge + DVec3::Z * reach(edge)),
-            reach(depth),
-        );
-        let origin = first.as_dvec2() + 0.5;
+        let (origin, reach) = (first.as_dvec2() + 0.5, f64::from(0.5 + ROUNDING));
+        let depth_reach = change_within(depth, reach);
         let [touched, covered] =
-            [grown, edges].map(|edges| Rows::new(edges, origin, 1.0, last.x - first.x));
+            [reach, 0.0].map(|reach| Rows::near(edges, reach, origin, 1.0, last.x - first.x));
         (first.y..last.y + 1).all(|y| {
             let Some([from, to]) = touched.span(y - first.y) else {
                 return true;

@@ -10,6 +10,7 @@ use super::floor::Floor;
 use super::mask::Receivers;
 use super::near_plane;
 use crate::plan::{Light, Program, Rect};
+use crate::planner::occlusion::Detail;
 use crate::planner::{
     Bound, DepthTiles, Drawn, Encoder, MeshInstance, PendingStep, PosedObject, PosedShape,
     TileGrid, TileSize, occlusion, plane_span,
@@ -19,20 +20,26 @@ use crate::state::{Cull, DepthBias};
 /// Sides cost by their length, and these shorten them. Finer tiles gain no more than they cost.
 const TILE: TileSize = TileSize(2);
 
+/// Rasterising all the occluders pays if there is a side to clamp for this many of their triangles.
+const TRIANGLES_A_SIDE: usize = 2;
+/// So many of the view's pixels take as long as one triangle.
+const PIXELS_A_TRIANGLE: usize = 64;
+
 /// For a view and a rectangle of it, this is the farthest depth in sight in each tile.
-type Limits = FxHashMap<(u32, Rect), Arc<[f32]>>;
+type Limits = FxHashMap<(u32, Rect, Detail), Arc<[f32]>>;
 
 /// The receivers but for the floor, less what opaque objects hide of them. Given a light, it
-/// leaves out those that cannot catch it too.
+/// leaves out those that cannot catch it too. The more `sides` they are to clamp, the harder it looks.
 pub fn of(
     encoder: &Encoder<'_>,
     receivers: &Receivers<'_>,
     floor: Option<&Floor<'_>>,
     light: Option<&Light>,
+    sides: usize,
 ) -> DepthTiles {
     let (frustum, rect) = (&encoder.frustum, receivers.rect);
     let mut grid = TileGrid::new(rect, TILE, Bound::Farthest);
-    grid.limit(limits(encoder, rect, floor));
+    grid.limit(limits(encoder, rect, floor, sides));
     let (mut drawn, mut two_sided) = (Drawn::new(encoder, rect, usize::MAX), FxHashMap::default());
     let mut facing = light.map(|light| Facing::new(light.position, frustum.view.eye));
     for step in &receivers.steps {
@@ -64,7 +71,12 @@ pub fn of(
 }
 
 /// The farthest depth in sight in each tile, or nothing where that is not worth the search.
-fn limits(encoder: &Encoder<'_>, rect: Rect, floor: Option<&Floor<'_>>) -> Arc<[f32]> {
+fn limits(
+    encoder: &Encoder<'_>,
+    rect: Rect,
+    floor: Option<&Floor<'_>>,
+    sides: usize,
+) -> Arc<[f32]> {
     let frustum = &encoder.frustum;
     let occluders = occlusion::occluders(encoder.world);
     // Only a building or a wall hides enough of the volumes to pay for the search, or else the floor
@@ -85,13 +97,22 @@ fn limits(encoder: &Encoder<'_>, rect: Rect, floor: Option<&Floor<'_>>) -> Arc<[
             && floor.is_none_or(|floor| !floor.is_of(object))
             && share * area > frustum.size.rect().area()
     };
-    if !occluders.iter().any(is_wall) {
+    let is_in_view = frustum.visibility_test();
+    let triangles: usize = (occluders.iter().filter(|object| is_in_view(object.bounds)))
+        .filter_map(|object| Some(object.boundary()?.mesh.indices.len() / 3))
+        .sum();
+    let detail = if TRIANGLES_A_SIDE * sides >= triangles + rect.area() as usize / PIXELS_A_TRIANGLE
+    {
+        Detail::Full
+    } else if occluders.iter().any(is_wall) {
+        Detail::Walls
+    } else {
         return Arc::default();
-    }
-    let find = || occlusion::farthest_in_sight(&occluders, frustum, rect, TILE).into();
+    };
+    let find = || occlusion::farthest_in_sight(&occluders, frustum, rect, TILE, detail).into();
     let mut known = encoder.world.shared::<Limits>();
     known
-        .entry((encoder.view.0, rect))
+        .entry((encoder.view.0, rect, detail))
         .or_insert_with(find)
         .clone()
 }

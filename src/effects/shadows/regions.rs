@@ -49,7 +49,7 @@ impl Regions {
         let mut triangles = mesh.triangles_in(indices.clone()).to_vec();
         if stays_in_place && takes_shortcuts(encoder.world) && rect.area() >= LEAST_AREA {
             let (tiles, corners) = (
-                receiver_tiles::of(encoder, receivers, None, None),
+                receiver_tiles::of(encoder, receivers, None, None, 0),
                 frustum.project(mesh, draw.model),
             );
             triangles
@@ -105,5 +105,38 @@ fn gathered(mut rects: Vec<Rect>, whole: Rect) -> Vec<Rect> {
             return apart;
         }
         (rects, waste) = (apart, 2 * waste);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn regions_are_few_do_not_touch_and_hold_every_rectangle() {
+        let random = &mut fastrand::Rng::with_seed(8);
+        let whole = Rect {
+            x: 0,
+            y: 0,
+            width: 640,
+            height: 480,
+        };
+        for count in 0..60 {
+            let rects = Vec::from_iter((0..count).map(|_| Rect {
+                x: 16 * random.u32(..38),
+                y: 16 * random.u32(..28),
+                width: 16 * random.u32(1..3),
+                height: 16 * random.u32(1..3),
+            }));
+            let regions = gathered(rects.clone(), whole);
+            assert!(regions.len() <= MOST_REGIONS);
+            for rect in rects {
+                assert!(regions.iter().any(|&own| own.union(rect) == own));
+            }
+            for own in &regions {
+                let touches = |other: &&Rect| own.widened(whole).intersection(**other).is_some();
+                assert_eq!(regions.iter().filter(touches).count(), 1);
+            }
+        }
     }
 }

@@ -21,7 +21,6 @@ pub enum End {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FarCap {
-    None,
     /// The caster's triangles.
     Triangles,
     /// The silhouette's loops, filled. They wind round each point as often as the triangles would.
@@ -107,7 +106,6 @@ impl<'a> ShapeBuilder<'a> {
         let (all, weights) = (0..silhouette.weights.len() as u32, &silhouette.weights);
         let mut body = self.sides(&silhouette.edges);
         body.extend(match far_cap {
-            FarCap::None => Vec::new(),
             FarCap::Triangles => self.cap(all.clone(), weights, End::Far),
             FarCap::Loops => self.far_loops(silhouette, |_| true),
         });

@@ -81,7 +81,7 @@ impl<'a> Volume<'a> {
             encoder,
             caster,
             light,
-            extrusion::far_end(light, caster, reach, FarCap::Loops, orthographic),
+            extrusion::far_end(light, caster, reach, Some(FarCap::Loops), orthographic),
         )
     }
 
@@ -156,7 +156,7 @@ impl<'a> Volume<'a> {
                     light,
                     caster,
                     receivers.union(near_plane),
-                    FarCap::None,
+                    None,
                     orthographic,
                 );
                 counted(

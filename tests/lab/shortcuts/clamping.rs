@@ -6,20 +6,9 @@ use fastrand::Rng;
 use glam::{DAffine3, DVec3, dvec3};
 use stencil_lab::{Scene, Size};
 
-use super::triangles_for;
+use super::{SIZE, check_clamped, triangles_for};
 use crate::support::Gpu;
-use crate::support::raycast::{
-    Camera, Damage, Light, Mesh, Object, Opening, Reference, SHADOW_LIMIT, World, random,
-};
-
-/// Large enough that the volumes are worth clamping.
-pub const SIZE: [u32; 2] = [320, 240];
-
-fn check(name: &str, world: &World, gpus: &[Gpu]) {
-    Reference::new(name, world)
-        .shows_shadows(0)
-        .check("", gpus, SHADOW_LIMIT);
-}
+use crate::support::raycast::{Camera, Damage, Light, Mesh, Object, Opening, World, random};
 
 #[test]
 fn a_floor_s_shadows_are_filled_from_the_silhouettes_of_sunken_tall_and_damaged_casters() {
@@ -64,16 +53,13 @@ fn a_floor_s_shadows_are_filled_from_the_silhouettes_of_sunken_tall_and_damaged_
         };
         let (name, world) = (
             format!("floor fill {seed}"),
-            World {
-                size: SIZE,
-                ..World::new(camera, lights, objects)
-            },
+            World::new(camera, lights, objects).sized(SIZE),
         );
         assert!(
             triangles_for(&world.plan(&name), "on the floor") > 0,
             "{name}"
         );
-        check(&name, &world, &Gpu::ALL);
+        check_clamped(&name, &world, &Gpu::ALL);
     }
 }
 
@@ -88,44 +74,30 @@ fn a_caster_of_128_layers_gets_the_floor_s_bit_back() {
         Light::point([-2.0, 9.0, 0.0]),
     ];
     let ring = Object::new(Mesh::torus()).scaled(1.5).at([2.5, 2.5, 0.0]);
-    let world = World {
-        size: SIZE,
-        ..World::new(
-            Camera::at([0.0, 4.0, 8.0], [0.0, 1.0, 0.0]),
-            lights
-                .map(|light| Light {
-                    color: DVec3::splat(0.3),
-                    ..light
-                })
-                .into(),
-            vec![
-                Object::floor(14.0),
-                stack.two_sided().unlit().at([-1.0, 2.5, 0.0]),
-                ring,
-            ],
-        )
-    };
-    check("deep over a floor", &world, &Gpu::DRIVERS);
+    let world = World::new(
+        Camera::at([0.0, 4.0, 8.0], [0.0, 1.0, 0.0]),
+        lights
+            .map(|light| Light {
+                color: DVec3::splat(0.3),
+                ..light
+            })
+            .into(),
+        vec![
+            Object::floor(14.0),
+            stack.two_sided().unlit().at([-1.0, 2.5, 0.0]),
+            ring,
+        ],
+    )
+    .sized(SIZE);
+    check_clamped("deep over a floor", &world, &Gpu::DRIVERS);
 }
 
 /// Two rooms as one mesh. The wall between them has a door, and a slit that is a pixel or two wide.
 fn building(rng: &mut Rng) -> Mesh {
     let mut all = Mesh::default();
     let mut add = |mesh: Mesh, min: DVec3, max: DVec3| {
-        let (place, first) = (
-            DAffine3::from_translation(min.midpoint(max)) * DAffine3::from_scale(max - min),
-            all.positions.len(),
-        );
-        all.positions.extend(
-            mesh.positions
-                .iter()
-                .map(|&corner| place.transform_point3(corner)),
-        );
-        all.triangles.extend(
-            mesh.triangles
-                .iter()
-                .map(|corners| corners.map(|corner| first + corner)),
-        );
+        let place = DAffine3::from_translation(min.midpoint(max)) * DAffine3::from_scale(max - min);
+        all.join(&mesh, place);
     };
     for [min, max] in [
         [[-4.2, -0.2, -7.2], [4.2, 0.0, 4.2]],
@@ -163,12 +135,9 @@ fn inside_a_building_no_side_is_drawn_behind_its_walls() {
         camera.near = if seed % 2 == 0 { camera.near } else { 2.0 };
         let (name, world) = (
             format!("building {seed}"),
-            World {
-                size: SIZE,
-                ..World::new(camera, lights.into(), vec![Object::new(building(rng))])
-            },
+            World::new(camera, lights.into(), vec![Object::new(building(rng))]).sized(SIZE),
         );
-        check(
+        check_clamped(
             &name,
             &world,
             if seed < 2 { &Gpu::ALL } else { &Gpu::DRIVERS },
@@ -211,19 +180,13 @@ fn a_mirror_gets_a_view_only_if_some_pixel_of_it_shows_past_a_wall() {
             vec![Light::point([1.0, 6.0, -3.0])],
             objects,
         );
-        let (name, world) = (
-            format!("mirror behind a gap of {gap}"),
-            World {
-                size: SIZE,
-                ..world
-            },
-        );
+        let (name, world) = (format!("mirror behind a gap of {gap}"), world.sized(SIZE));
         assert_eq!(
             triangles_for(&world.plan(&name), "mark the opening") > 0,
             has_view,
             "{name}"
         );
-        check(&name, &world, &Gpu::DRIVERS);
+        check_clamped(&name, &world, &Gpu::DRIVERS);
     }
 }
 
@@ -268,12 +231,9 @@ fn two_casters_of_64_layers_do_not_wrap_the_floor_s_count() {
         vec![Light::sun([0.1, -1.0, 0.0])],
         vec![Object::floor(14.0), stack(2.0), stack(2.6)],
     );
-    let world = World {
-        size: SIZE,
-        ..world
-    };
+    let world = world.sized(SIZE);
     assert!(triangles_for(&world.plan("two stacks"), "on the floor") > 0);
-    check("two stacks", &world, &Gpu::DRIVERS);
+    check_clamped("two stacks", &world, &Gpu::DRIVERS);
 }
 
 #[test]
@@ -290,11 +250,8 @@ fn a_sheet_s_shadow_starts_at_its_foot_however_large_the_floor() {
         vec![Light::sun([0.1, -0.12, 1.0])],
         vec![Object::floor(8_000.0), sheet],
     );
-    let world = World {
-        size: SIZE,
-        ..world
-    };
-    check("sheet on a plain", &world, &[Gpu::LAVAPIPE]);
+    let world = world.sized(SIZE);
+    check_clamped("sheet on a plain", &world, &[Gpu::LAVAPIPE]);
 }
 
 /// Its sides are clamped to its fronts, and to the backs that show through its hole.
@@ -310,12 +267,9 @@ fn a_two_sided_bowl_takes_shadows_on_its_inside() {
             .at([0.2, 2.6, 0.9]),
     ];
     let camera = Camera::at([1.5, 4.0, 4.5], [0.0, 1.4, 0.0]);
-    let world = World {
-        size: SIZE,
-        ..World::new(camera, vec![Light::point([-0.5, 7.0, 4.5])], objects)
-    };
+    let world = World::new(camera, vec![Light::point([-0.5, 7.0, 4.5])], objects).sized(SIZE);
     assert!(triangles_for(&world.plan("two-sided bowl"), "on the floor") > 0);
-    check("two-sided bowl", &world, &Gpu::ALL);
+    check_clamped("two-sided bowl", &world, &Gpu::ALL);
 }
 
 #[test]
@@ -329,12 +283,9 @@ fn a_wall_that_goes_on_under_the_floor_leaves_the_floor_to_its_fill() {
         Light::point([-2.0, 8.0, 1.0]),
     );
     let objects = vec![Object::floor(30.0), wall.shadowless(), ring];
-    let world = World {
-        size: SIZE,
-        ..World::new(camera, vec![lamp], objects)
-    };
+    let world = World::new(camera, vec![lamp], objects).sized(SIZE);
     assert!(triangles_for(&world.plan("sunken wall"), "o2: flattened silhouette") > 0);
-    check("sunken wall", &world, &Gpu::ALL);
+    check_clamped("sunken wall", &world, &Gpu::ALL);
 }
 
 #[test]
@@ -363,5 +314,5 @@ fn a_large_mesh_is_drawn_twice_without_the_triangles_that_face_away_or_are_off_t
         0 < at_edge && at_edge < in_view && 2 * in_view < whole,
         "{at_edge} {in_view} {whole}"
     );
-    check("culled balls", &world, &Gpu::ALL);
+    check_clamped("culled balls", &world, &Gpu::ALL);
 }

@@ -5,7 +5,7 @@ use glam::dvec3;
 use serde_json::Value;
 use stencil_lab::Plan;
 
-use super::clamping::SIZE;
+use super::{SIZE, steps_for};
 use crate::support::Gpu;
 use crate::support::raycast::{
     Camera, Light, Mesh, Object, Opening, Reference, SHADOW_LIMIT, World, random,
@@ -13,14 +13,12 @@ use crate::support::raycast::{
 
 /// The triangles of the steps inside a mirror whose label holds `words`.
 fn mirrored_triangles(plan: &Plan, words: &str) -> u64 {
-    let json = serde_json::to_value(plan).unwrap();
-    let is_wanted = |step: &&Value| {
-        step["label"].as_str().unwrap().contains(words)
-            && step["groups"][0]
-                .as_str()
-                .is_some_and(|group| group.starts_with("mirror"))
+    let is_mirrored = |step: &Value| {
+        step["groups"][0]
+            .as_str()
+            .is_some_and(|group| group.starts_with("mirror"))
     };
-    let steps = json["steps"].as_array().unwrap().iter().filter(is_wanted);
+    let steps = steps_for(plan, words).into_iter().filter(is_mirrored);
     steps.filter_map(|step| step["triangles"].as_u64()).sum()
 }
 
@@ -49,10 +47,7 @@ fn a_floor_in_a_mirror_is_filled_from_silhouettes() {
         let camera = Camera::at([4.0, 4.2, 2.0], [0.0, 0.5, -3.0]);
         let (name, world) = (
             format!("mirrored floor {seed}"),
-            World {
-                size: SIZE,
-                ..World::new(camera, lights, objects)
-            },
+            World::new(camera, lights, objects).sized(SIZE),
         );
         let plan = world.plan(&name);
         assert!(mirrored_triangles(&plan, "on the floor") > 0, "{name}");
@@ -98,10 +93,7 @@ fn volumes_end_at_a_floor_that_is_a_mirror() {
         };
         let (name, world) = (
             format!("capped at a mirror {seed}"),
-            World {
-                size: SIZE,
-                ..World::new(camera, lights, objects)
-            },
+            World::new(camera, lights, objects).sized(SIZE),
         );
         let plan = world.plan(&name);
         assert!(
@@ -112,4 +104,16 @@ fn volumes_end_at_a_floor_that_is_a_mirror() {
             .shows_shadows(1)
             .check("", &Gpu::ALL, SHADOW_LIMIT);
     }
+}
+
+#[test]
+fn a_floor_that_is_a_mirror_casts_no_doubt_on_the_outlines_above_it() {
+    let toml = "camera = { position = [0, 3, 5], target = [0, 1, 0] }
+object = [
+  { mesh = 'plane', scale = 30, mirror = { bounces = 1 } },
+  { mesh = 'cube', position = [0, 1.5, 0], outline = { width = 3 } },
+]";
+    let plan = crate::support::plan(toml, SIZE);
+    assert!(!steps_for(&plan, "stroke its edges").is_empty());
+    assert!(steps_for(&plan, "where they are in sight").is_empty());
 }

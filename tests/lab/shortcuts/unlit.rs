@@ -7,13 +7,10 @@ use fastrand::Rng;
 use glam::{DVec3, dvec3};
 use stencil_lab::Plan;
 
-use super::clamping::SIZE;
-use super::triangles_for;
+use super::{SIZE, assert_alike, check_clamped, triangles_for};
 use crate::cli::folder::Folder;
 use crate::support::Gpu;
-use crate::support::raycast::{
-    Camera, Light, Mesh, Object, Reference, SHADOW_LIMIT, World, random,
-};
+use crate::support::raycast::{Camera, Light, Mesh, Object, World, random};
 
 /// Hundreds of small parts under a roof of two plates, with a slit between those.
 fn shed(rng: &mut Rng) -> Vec<Object> {
@@ -45,10 +42,7 @@ fn parts_under_a_roof_cast_only_where_light_gets_in() {
         let objects = shed(&mut Rng::with_seed(seed));
         let (name, world) = (
             format!("shed {seed}"),
-            World {
-                size: SIZE,
-                ..World::new(camera, vec![light], objects)
-            },
+            World::new(camera, vec![light], objects).sized(SIZE),
         );
         let [some, all] = ["auto", "depth_pass"].map(|method| {
             triangles_for(
@@ -59,9 +53,7 @@ fn parts_under_a_roof_cast_only_where_light_gets_in() {
             )
         });
         assert!(0 < some && 2 * some < all, "{name}: {some} of {all}");
-        Reference::new(&name, &world)
-            .shows_shadows(0)
-            .check("", &Gpu::ALL, SHADOW_LIMIT);
+        check_clamped(&name, &world, &Gpu::ALL);
     }
 }
 
@@ -170,9 +162,4 @@ object = [{objects}]"
         );
         crate::support::plan(&toml, SIZE)
     })
-}
-
-fn assert_alike(name: &str, some: &Plan, all: &Plan) {
-    let [picture, whole] = [some, all].map(|plan| Gpu::LAVAPIPE.render(plan));
-    picture.assert_matches(name, 1, 1e-4, |x, y| Some(whole.rgb(x, y)));
 }

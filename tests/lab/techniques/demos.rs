@@ -40,10 +40,7 @@ impl Demo {
             .unwrap();
         Self {
             picture: Gpu::LAVAPIPE.render(&plan),
-            world: World {
-                size: SIZE,
-                ..World::new(camera, vec![], vec![])
-            },
+            world: World::new(camera, vec![], vec![]).sized(SIZE),
             plan,
         }
     }

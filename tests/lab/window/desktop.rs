@@ -24,6 +24,8 @@ pub struct Desktop {
     /// The screen and the program's output, apart from the folder that it watches.
     logs: TempDir,
     pub scale: f64,
+    /// The program loads this library before all others.
+    pub preload: Option<PathBuf>,
 }
 
 impl Desktop {
@@ -54,6 +56,7 @@ impl Desktop {
             folder: tempfile::tempdir().unwrap(),
             logs,
             scale: 1.0,
+            preload: None,
         }
     }
 
@@ -96,6 +99,7 @@ impl Desktop {
         let log = File::create(self.logs.path().join("output")).unwrap();
         let mut command = self.command(line);
         command
+            .envs(self.preload.iter().map(|path| ("LD_PRELOAD", path)))
             .env("DISPLAY", &self.display)
             .env("XDG_STATE_HOME", self.logs.path())
             .env("WINIT_X11_SCALE_FACTOR", self.scale.to_string());

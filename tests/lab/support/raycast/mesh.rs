@@ -196,6 +196,22 @@ impl Mesh {
         })
     }
 
+    pub fn join(&mut self, other: &Self, place: DAffine3) {
+        let first = self.positions.len();
+        (self.positions).extend(
+            other
+                .positions
+                .iter()
+                .map(|&corner| place.transform_point3(corner)),
+        );
+        (self.triangles).extend(
+            other
+                .triangles
+                .iter()
+                .map(|own| own.map(|corner| first + corner)),
+        );
+    }
+
     pub fn corners(&self, triangle: [usize; 3]) -> [DVec3; 3] {
         triangle.map(|index| self.positions[index])
     }

@@ -50,6 +50,10 @@ impl World {
         }
     }
 
+    pub fn sized(self, size: [u32; 2]) -> Self {
+        Self { size, ..self }
+    }
+
     /// Returns the object's index.
     pub fn add(&mut self, object: Object) -> usize {
         self.objects.push(object);
