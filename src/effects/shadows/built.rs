@@ -155,6 +155,14 @@ fn for_depth_fail(
     })
 }
 
+impl Built {
+    /// All its triangles lie within this, those on the floor too.
+    pub fn reach(&self) -> Option<Rect> {
+        let on_floor = self.floor_spans.as_ref().map(|spans| spans.rect);
+        self.rect.into_iter().chain(on_floor).reduce(Rect::union)
+    }
+}
+
 impl Built<Vec<u32>> {
     pub fn empty(counting: Counting) -> Self {
         Self {

@@ -92,8 +92,7 @@ impl<'a, 'w> Counter<'a, 'w> {
 
     /// Marks the floor if these volumes need that, and at once for those that are ready after them.
     fn mark_floor(&mut self, encoder: &mut Encoder<'_>, volumes: &[(Volume<'_>, Built)]) {
-        let needs =
-            |(volume, built): &(Volume<'_>, Built)| built.spares_floor.then_some(volume.rect);
+        let needs = |(_, built): &(Volume<'_>, Built)| built.reach().filter(|_| built.spares_floor);
         let is_unmarked = |rect: Rect| {
             self.marked
                 .is_none_or(|marked| marked.union(rect) != marked)
@@ -131,7 +130,9 @@ impl<'a, 'w> Counter<'a, 'w> {
         };
         self.mark_floor(encoder, &volumes);
         let clamped = volumes.iter().filter(|(_, built)| built.is_clamped);
-        let rects = clamped.map(|(volume, _)| volume.rect).chain(self.marked);
+        let rects = clamped
+            .filter_map(|(_, built)| built.rect)
+            .chain(self.marked);
         self.dirty = rects.chain(self.dirty).reduce(Rect::union);
         let mut headroom = Headroom::new(rect, encoder.usable_bits() & self.bits());
         let (mut coverage, mut since_cut) = (Coverage::new(rect), encoder.steps.len());

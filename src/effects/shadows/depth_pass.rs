@@ -113,7 +113,7 @@ impl<'a> DepthPass<'a> {
             return false;
         }
         let slab = floor.and_then(|floor| floor.slab(self.frustum, caster, light));
-        if floor.is_some() && slab.is_none() {
+        if slab.is_none() && floor.is_some_and(|floor| !floor.is_over(caster, light)) {
             return false;
         }
         let (topology, to_pixels) = (caster.mesh.topology(), self.frustum.world_to_pixels());

@@ -146,13 +146,22 @@ impl<'a> Floor<'a> {
         onto_plane(self.plane, light) / self.plane.dot(light)
     }
 
+    /// Whether all of a caster is level with it or under it, as its own mesh is, and the light above.
+    pub fn is_over(&self, caster: &MeshInstance, light: Vec4) -> bool {
+        let surface = self.surface_for(caster);
+        self.plane.dot(light) > 0.0
+            && (caster.corners().iter()).all(|&corner| surface.dot(corner) <= 0.0)
+    }
+
+    /// Its plane, raised by as much as rounding may raise a caster's corner.
+    fn surface_for(&self, caster: &MeshInstance) -> Vec4 {
+        self.plane - Vec4::W * 2e-6 * (caster.bounds.radius() + caster.bounds.center().length())
+    }
+
     /// The two planes between which a caster's triangles shade the floor. `None` if the light is
     /// under it, or if the caster rises too little for depth to tell the two apart.
     pub fn slab(&self, frustum: &Frustum, caster: &MeshInstance, light: Vec4) -> Option<[Vec4; 2]> {
-        let (height, size) = (
-            self.plane.dot(light),
-            caster.bounds.radius() + caster.bounds.center().length(),
-        );
+        let height = self.plane.dot(light);
         let farthest = plane_span(frustum.forward, caster.bounds)[1].max(frustum.view.near);
         let least_rise = 32.0 * frustum.depth_step_at(farthest) + 3e-4 * self.bounds.radius();
         let rises = caster
@@ -161,8 +170,7 @@ impl<'a> Floor<'a> {
             .any(|&corner| self.plane.dot(corner) > least_rise);
         let least_height = if light.w == 0.0 { 1e-3 } else { least_rise };
         let below_light = Vec4::W * height * 0.9999 - self.plane * light.w;
-        (rises && height > least_height)
-            .then_some([self.plane - Vec4::W * 2e-6 * size, below_light])
+        (rises && height > least_height).then_some([self.surface_for(caster), below_light])
     }
 }
 

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use glam::{DAffine3, DVec3, dvec3};
 use stencil_lab::{Scene, Size};
 
-use super::{SIZE, check_clamped, triangles_for};
+use super::{SIZE, check_clamped, steps_for, triangles_for};
 use crate::support::Gpu;
 use crate::support::raycast::{Camera, Damage, Light, Mesh, Object, Opening, World, random};
 
@@ -315,4 +315,34 @@ fn a_large_mesh_is_drawn_twice_without_the_triangles_that_face_away_or_are_off_t
         "{at_edge} {in_view} {whole}"
     );
     check_clamped("culled balls", &world, &Gpu::ALL);
+}
+
+#[test]
+fn a_floor_shades_what_lies_under_it_only_where_that_shows() {
+    let floors = [
+        Object::floor(7.0),
+        Object::new(Mesh::cube())
+            .stretched([7.0, 0.3, 7.0])
+            .at([0.0, -0.15, 0.0]),
+    ];
+    for (index, floor) in floors.into_iter().enumerate() {
+        let post = Object::new(Mesh::cube()).stretched([0.6, 2.0, 0.6]);
+        let cellar = Object::new(Mesh::cube())
+            .stretched([3.0, 1.0, 3.0])
+            .at([3.5, -2.0, 2.5]);
+        let mut world = World::new(
+            Camera::at([7.0, 5.0, 6.0], [0.0, -0.5, 0.0]),
+            vec![Light::sun([0.2, -1.0, 0.1])],
+            vec![floor, post.at([0.0, 0.8, 0.0])],
+        )
+        .sized(SIZE);
+        let name = format!("sunken post {index}");
+        let steps = steps_for(&world.plan(&name), "note the shadow");
+        assert!(
+            steps[0]["scissor"]["height"].as_u64().unwrap() < 130 || index == 1,
+            "{name}"
+        );
+        world.objects.push(cellar);
+        check_clamped(&name, &world, &Gpu::ALL);
+    }
 }

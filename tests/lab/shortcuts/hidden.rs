@@ -150,8 +150,13 @@ object = [
     };
     // These lights are all but points, and three samples are too few for the shortcut.
     let plans = [3, 4].map(plan);
-    let [three, four] = plans.each_ref().map(|plan| triangles_for(plan, "volume"));
-    // The hard light has its one sample in both.
-    assert!(0 < four && 7 * four < 9 * three, "{four} and {three}");
+    let [three, four] = plans.each_ref().map(|plan| -> u64 {
+        let steps = steps_for(plan, "volume").into_iter();
+        let from_behind = steps.filter(|step| step["groups"][1] == "light 1");
+        from_behind
+            .filter_map(|step| step["triangles"].as_u64())
+            .sum()
+    });
+    assert!(0 < four && 4 * four < 5 * three, "{four} and {three}");
     assert_alike("soft lights", &plans[1], &plans[0]);
 }
