@@ -19,7 +19,7 @@
 use glam::Vec4;
 
 use crate::error::Result;
-use crate::plan::{Clear, Draw, Label, Program, Rect};
+use crate::plan::{Clear, Draw, Label, Program, Rect, View};
 use crate::planner::bits::{MARK, OUTSIDE};
 use crate::planner::{
     DepthRole, Effect, Encoder, NESTED_NEAREST_DEPTH, Phase, PosedObject, SurfacePass, ViewNode,
@@ -183,11 +183,13 @@ fn surface_draw(encoder: &mut Encoder<'_>, object: &PosedObject<'_>, stencil: St
         && object
             .plane()
             .is_none_or(|plane| !frustum.starts_clear_of(plane));
+    // Clamping lets all beyond the far plane through too, unless a clip plane is to spare for that.
+    let first = match (frustum.view.clip_planes[0], frustum.view.far) {
+        (plane, Some(far)) if plane == View::NO_CLIP => -frustum.plane_at(far),
+        (plane, _) => plane,
+    };
     let view = match too_near {
-        true => encoder.clipped_view([
-            frustum.view.clip_planes[0],
-            frustum.plane_at(nearest_opening(&frustum)),
-        ]),
+        true => encoder.clipped_view([first, frustum.plane_at(nearest_opening(&frustum))]),
         false => encoder.view,
     };
     let state = RenderState {

@@ -19,7 +19,7 @@ use crate::plan::{Draw, Geometry, Rect, ViewId};
 use crate::scene::Material;
 use crate::state::{Cull, DepthBias};
 
-/// A triangle that spans fewer pixels than this is no wall.
+/// A triangle that spans fewer pixels than this is no wall, and such an object hides nothing that matters.
 const LEAST_SPAN: f32 = 16.0;
 /// A mesh has no walls worth the search if it has more than one triangle for this many pixels.
 const PIXELS_A_TRIANGLE: u64 = 4;
@@ -30,7 +30,7 @@ const MOST_TRIED_PIXELS: f32 = 96.0;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Detail {
     Walls,
-    /// All of them, so that a casing hides the parts inside it.
+    /// The small ones too, so that a casing hides the parts inside it.
     Full,
 }
 

@@ -167,7 +167,12 @@ mod tests {
         let mut triangles = Triangles::default();
         for index in (0..19 * 20).filter(|index| index % 20 < 19) {
             let [a, b, c, d] = [0, 1, 21, 20].map(|step| corners[index + step]);
-            triangles.small.extend([[a, b, c], [a, d, c]]);
+            let halves = if index < 200 {
+                [[a, b, c], [a, c, d]]
+            } else {
+                [[a, c, b], [a, d, c]]
+            };
+            triangles.small.extend(halves);
         }
         let near =
             [[0.0, 0.0], [60.2, 0.0], [0.0, 60.2]].map(|[x, y]| glam::Vec4::new(x, y, 0.1, 1.0));

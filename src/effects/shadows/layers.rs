@@ -4,13 +4,13 @@
 //!
 //! 1. The layer's depth goes into the scratch buffer. The stencil counts a pixel's fragments, and
 //!    lets only the first, the second and so on through.
-//! 2. The shadows are counted against that depth, into layers of the mask, within its [`Regions`].
+//! 2. The shadows are counted against that depth, into layers of the mask, within its [`regions`].
 //! 3. If there are several layers, the depth is kept beside its mask.
 //!
 //! The draw then runs once, with its own state, and each fragment takes the mask whose depth is its own.
 
 use super::mask::{self, Receivers};
-use super::regions::Regions;
+use super::regions;
 use crate::error::Result;
 use crate::plan::{Action, Clear, Draw, Label, Program, Rect, RenderTarget, ShadowMask};
 use crate::planner::{Encoder, PendingStep};
@@ -36,11 +36,11 @@ pub fn add(encoder: &mut Encoder<'_>, mut step: PendingStep) -> Result<()> {
     receivers.rect = rect;
     if receivers.may_be_shadowed(encoder) {
         let is_one_surface = receiver.is_in_depth || draw.at_scratch_depth;
-        let regions = match is_one_surface {
-            true => Regions::one(draw, rect),
-            false => Regions::of(encoder, &receivers, draw),
+        let layers = match is_one_surface {
+            true => vec![vec![rect]],
+            false => regions::of_layers(encoder, &receivers, draw),
         };
-        if regions.layers.len() > MOST_SURFACES {
+        if layers.len() > MOST_SURFACES {
             return halves(step)
                 .into_iter()
                 .try_for_each(|half| add(encoder, half));
@@ -48,7 +48,7 @@ pub fn add(encoder: &mut Encoder<'_>, mut step: PendingStep) -> Result<()> {
         let outer = std::mem::replace(&mut encoder.scope, step.step.scope);
         let name = format!("shadows on {}", step.step.label);
         let mask = encoder.group(&name, |encoder| {
-            fill_masks(encoder, &receivers, draw, &regions)
+            fill_masks(encoder, &receivers, draw, &layers)
         })?;
         encoder.scope = outer;
         if let Some(draw) = step.within(rect).draw_mut() {
@@ -80,28 +80,25 @@ fn fill_masks(
     encoder: &mut Encoder<'_>,
     receivers: &Receivers<'_>,
     draw: &Draw,
-    regions: &Regions,
+    layers: &[Vec<Rect>],
 ) -> Result<Option<ShadowMask>> {
     let (before, first_layer) = (encoder.steps.len(), encoder.first_free_mask_layer);
-    let surfaces = regions.layers.len() as u32;
+    let surfaces = layers.len() as u32;
     let stride = encoder.world.mask_layers + u32::from(surfaces > 1);
-    // The same steps count against any layer's depth, so they are planned once.
+    // The target tells the counter that it has all the stencil's bits.
     encoder.target = RenderTarget::ScratchMask(0);
+    // The same steps count against any layer's depth, so they are planned once.
     let any = surfaces > 0 && receivers.fill_mask(encoder, RenderTarget::ScratchMask)?;
     let counting = encoder.steps.split_off(before);
     if !any {
         return Ok(None);
     }
-    let in_sight = Draw {
-        geometry: regions.geometry.clone(),
-        ..draw.clone()
-    };
-    for (surface, rects) in (0..).zip(&regions.layers) {
+    for (surface, rects) in (0..).zip(layers) {
         let own = first_layer + u32::from(surface) * stride;
         // Every step here stays in one render pass by sharing the mask's target.
         encoder.target = RenderTarget::ScratchMask(own);
         for &rect in rects {
-            lay_depth(encoder, receivers.steps[0], &in_sight, surface, rect);
+            lay_depth(encoder, receivers.steps[0], draw, surface, rect);
         }
         repeat_within(encoder, &counting, rects, own);
         if surfaces > 1 {

@@ -79,8 +79,7 @@ fn limits(
 ) -> Arc<[f32]> {
     let frustum = &encoder.frustum;
     let occluders = occlusion::occluders(encoder.world);
-    // Only a building or a wall hides enough of the volumes to pay for the search, or else the floor
-    // hides enough of it.
+    // With few sides, the search pays only for a building or a wall, or for what the floor hides.
     let is_wall = |object: &&PosedObject<'_>| {
         let area = frustum
             .rect_of(&object.corners(), 0.0)

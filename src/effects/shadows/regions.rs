@@ -5,85 +5,47 @@ use super::coverage::Coverage;
 use super::mask::Receivers;
 use super::{receiver_tiles, takes_shortcuts};
 use crate::mesh::Sides;
-use crate::plan::{Draw, Geometry, Program, Rect};
+use crate::plan::{Draw, Geometry, Rect};
 use crate::planner::{Encoder, MeshInstance, layer_rects};
-use crate::state::{Cull, DepthBias};
+use crate::state::Cull;
 
-/// A draw that covers fewer pixels than this is one region.
+/// A draw whose box spans fewer pixels than this is one region.
 const LEAST_AREA: u64 = 128 * 128;
 /// Each region draws all the volumes' triangles again, so there are few.
 const MOST_REGIONS: usize = 6;
 
-pub struct Regions {
-    /// These are the draw's triangles that may be in sight.
-    pub geometry: Geometry,
-    /// Each layer lies within its rectangles. They do not touch.
-    pub layers: Vec<Vec<Rect>>,
-}
-
-impl Regions {
-    /// For a draw that has one layer, anywhere in a rectangle.
-    pub fn one(draw: &Draw, rect: Rect) -> Self {
-        Self {
-            geometry: draw.geometry.clone(),
-            layers: vec![vec![rect]],
-        }
+/// For each layer of the only receiver's draw, rectangles that hold it and do not touch.
+pub fn of_layers(encoder: &Encoder<'_>, receivers: &Receivers<'_>, draw: &Draw) -> Vec<Vec<Rect>> {
+    let mut regions = vec![receivers.rect];
+    let Geometry::Mesh { mesh, indices, .. } = &draw.geometry else {
+        return vec![regions];
+    };
+    if takes_shortcuts(encoder.world) && receivers.rect.area() >= LEAST_AREA {
+        let mut coverage = Coverage::new(receivers.rect);
+        coverage.add_occupied(
+            receivers.rect,
+            &receiver_tiles::of(encoder, receivers, None, None, 0),
+        );
+        regions = gathered(coverage.rects(), receivers.rect);
     }
-
-    /// The draw is that of the only receiver.
-    pub fn of(encoder: &mut Encoder<'_>, receivers: &Receivers<'_>, draw: &Draw) -> Self {
-        let (frustum, rect) = (encoder.frustum, receivers.rect);
-        let Geometry::Mesh {
-            mesh,
-            indices,
-            extrude,
-        } = &draw.geometry
-        else {
-            return Self::one(draw, rect);
+    let sides = match draw.state.cull {
+        Cull::Off => Sides::Both,
+        cull if (cull == Cull::Back) != draw.inside_out => Sides::Front,
+        _ => Sides::Back,
+    };
+    let instance = MeshInstance::new(&Default::default(), mesh, draw.model);
+    let (triangles, mut layers) = (mesh.triangles_in(indices.clone()), Vec::<Vec<Rect>>::new());
+    for region in regions {
+        // The layers of a flat mesh all have one depth, and so one shadow.
+        let mut rects = match mesh.plane() {
+            Some(_) => vec![region],
+            None => layer_rects(&encoder.frustum, &instance, triangles, sides, region),
         };
-        let stays_in_place = *extrude == 0.0
-            && matches!(draw.program, Program::Surface(_))
-            && draw.state.depth_bias == DepthBias::default()
-            && !draw.state.depth_clamp;
-        let (mut geometry, mut regions) = (draw.geometry.clone(), vec![rect]);
-        let mut triangles = mesh.triangles_in(indices.clone()).to_vec();
-        if stays_in_place && takes_shortcuts(encoder.world) && rect.area() >= LEAST_AREA {
-            let (tiles, corners) = (
-                receiver_tiles::of(encoder, receivers, None, None, 0),
-                frustum.project(mesh, draw.model),
-            );
-            triangles
-                .retain(|triangle| !tiles.rules_out(triangle.map(|index| corners[index as usize])));
-            if 3 * triangles.len() < indices.len() {
-                geometry = Geometry::Picked {
-                    mesh: mesh.clone(),
-                    indices: encoder.plan.add_indices(triangles.as_flattened()),
-                };
-            }
-            let mut coverage = Coverage::new(rect);
-            coverage.add_occupied(rect, &tiles);
-            regions = gathered(coverage.rects(), rect);
-        }
-
-        let sides = match draw.state.cull {
-            Cull::Off => Sides::Both,
-            cull if (cull == Cull::Back) != draw.inside_out => Sides::Front,
-            _ => Sides::Back,
-        };
-        let instance = MeshInstance::new(&Default::default(), mesh, draw.model);
-        let mut layers = Vec::<Vec<Rect>>::new();
-        for region in regions {
-            // The layers of a flat mesh all have one depth, and so one shadow.
-            let mut rects = match mesh.plane() {
-                Some(_) => vec![region],
-                None => layer_rects(&frustum, &instance, &triangles, sides, region),
-            };
-            rects.truncate(triangles.len());
-            layers.resize_with(layers.len().max(rects.len()), Vec::new);
-            (layers.iter_mut().zip(rects)).for_each(|(layer, rect)| layer.push(rect));
-        }
-        Self { geometry, layers }
+        rects.truncate(triangles.len());
+        layers.resize_with(layers.len().max(rects.len()), Vec::new);
+        (layers.iter_mut().zip(rects)).for_each(|(layer, rect)| layer.push(rect));
     }
+    layers
 }
 
 /// A few rectangles that do not touch, and that hold all of these.

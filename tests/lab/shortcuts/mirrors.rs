@@ -117,3 +117,18 @@ object = [
     assert!(!steps_for(&plan, "stroke its edges").is_empty());
     assert!(steps_for(&plan, "where they are in sight").is_empty());
 }
+
+#[test]
+fn a_floor_that_is_a_mirror_ends_at_the_far_plane_however_low_the_camera() {
+    for height in [0.15, 1.0] {
+        let toml = format!(
+            "background = [0, 0, 1]
+camera = {{ position = [0, {height}, 0], target = [0, {height}, -1], fov = 90, near = 0.4, far = 2 }}
+object = [{{ mesh = 'plane', scale = 90, unlit = true, color = [1, 0, 0], mirror = {{ reflectivity = 0.5 }} }}]"
+        );
+        let picture = Gpu::LAVAPIPE.render(&crate::support::plan(&toml, SIZE));
+        let edge = (120.0 + 120.0 * height / 2.0) as u32;
+        assert_eq!(picture.rgb(160, edge - 2), [0, 0, 255], "{height}");
+        assert!(picture.rgb(160, edge + 2)[0] > 100, "{height}");
+    }
+}
