@@ -28,7 +28,7 @@ impl Size {
 }
 
 /// Pixel (0, 0) is the top left of the picture.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub struct Rect {
     pub x: u32,
     pub y: u32,

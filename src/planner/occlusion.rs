@@ -27,7 +27,7 @@ const PIXELS_A_TRIANGLE: u64 = 4;
 const MOST_TRIED_PIXELS: f32 = 96.0;
 
 /// Which of the occluders' triangles are rasterised.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Detail {
     Walls,
     /// The small ones too, so that a casing hides the parts inside it.

@@ -43,6 +43,12 @@ fn check_clamped(name: &str, world: &World, gpus: &[Gpu]) {
         .check("", gpus, SHADOW_LIMIT);
 }
 
+fn assert_half_the_sides_go(name: &str, world: &World) {
+    let [some, all] = ["", "shadow_method = 'depth_pass'"]
+        .map(|keys| triangles_for(&world.with(keys).plan(name), "volume"));
+    assert!(0 < some && 2 * some < all, "{name}: {some} of {all}");
+}
+
 /// For what the ray caster cannot draw: the picture with shortcuts is that without.
 fn assert_alike(name: &str, some: &Plan, all: &Plan) {
     let [picture, whole] = [some, all].map(|plan| Gpu::LAVAPIPE.render(plan));

@@ -63,7 +63,6 @@ pub fn all(
 ) -> Result<Vec<Built>> {
     let (world, frustum) = (encoder.world, encoder.frustum);
     let may_fail = world.scene.shadow_method != ShadowMethod::DepthPass;
-
     let mut all = Vec::with_capacity(volumes.len());
     // In batches, so that too large a scene is refused before it fills the memory.
     for (batch, blockers) in volumes.chunks(BATCH).zip(blockers.chunks(BATCH)) {

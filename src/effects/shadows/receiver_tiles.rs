@@ -9,7 +9,7 @@ use super::facing::Facing;
 use super::floor::Floor;
 use super::mask::Receivers;
 use super::near_plane;
-use crate::plan::{Light, Program, Rect};
+use crate::plan::{Light, Program, Rect, ViewId};
 use crate::planner::occlusion::Detail;
 use crate::planner::{
     Bound, DepthTiles, Drawn, Encoder, MeshInstance, PendingStep, PosedObject, PosedShape,
@@ -25,8 +25,8 @@ const TRIANGLES_A_SIDE: usize = 2;
 /// So many of the view's pixels take as long as one triangle.
 const PIXELS_A_TRIANGLE: usize = 64;
 
-/// For a view and a rectangle of it, this is the farthest depth in sight in each tile.
-type Limits = FxHashMap<(u32, Rect, Detail), Arc<[f32]>>;
+/// The last search's view, rectangle and detail, and its answer. A building's glass asks what its walls did.
+type LastLimits = Option<((ViewId, Rect, Detail), Arc<[f32]>)>;
 
 /// The receivers but for the floor, less what opaque objects hide of them. Given a light, it
 /// leaves out those that cannot catch it too. The more `sides` they are to clamp, the harder it looks.
@@ -109,11 +109,12 @@ fn limits(
         return Arc::default();
     };
     let find = || occlusion::farthest_in_sight(&occluders, frustum, rect, TILE, detail).into();
-    let mut known = encoder.world.shared::<Limits>();
-    known
-        .entry((encoder.view.0, rect, detail))
-        .or_insert_with(find)
-        .clone()
+    let (mut last, key) = (
+        encoder.world.shared::<LastLimits>(),
+        (encoder.view, rect, detail),
+    );
+    last.take_if(|(known, _)| *known != key);
+    last.get_or_insert_with(|| (key, find())).1.clone()
 }
 
 /// The caster that a step draws with both its sides, as exporters often ask. Its fronts hide most of its backs.

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use glam::{DAffine3, DVec3, dvec3};
 use stencil_lab::Plan;
 
-use super::{SIZE, assert_alike, check_clamped, steps_for, triangles_for};
+use super::{SIZE, assert_alike, assert_half_the_sides_go, check_clamped, steps_for};
 use crate::support::Gpu;
 use crate::support::raycast::{Camera, Light, Mesh, Object, Opening, World, random};
 
@@ -115,15 +115,7 @@ fn a_casing_of_small_triangles_hides_the_volumes_of_the_parts_inside_it() {
             World::new(camera, lights.into(), objects.into()).sized(SIZE),
         );
         check_clamped(&name, &world, &Gpu::DRIVERS);
-        let [some, all] = ["auto", "depth_pass"].map(|method| {
-            triangles_for(
-                &world
-                    .with(&format!("shadow_method = '{method}'"))
-                    .plan(&name),
-                "volume",
-            )
-        });
-        assert!(0 < some && 2 * some < all, "{name}: {some} of {all}");
+        assert_half_the_sides_go(&name, &world);
     }
 }
 

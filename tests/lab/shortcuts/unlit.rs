@@ -7,7 +7,7 @@ use fastrand::Rng;
 use glam::{DVec3, dvec3};
 use stencil_lab::Plan;
 
-use super::{SIZE, assert_alike, check_clamped, triangles_for};
+use super::{SIZE, assert_alike, assert_half_the_sides_go, check_clamped, triangles_for};
 use crate::cli::folder::Folder;
 use crate::support::Gpu;
 use crate::support::raycast::{Camera, Light, Mesh, Object, World, random};
@@ -44,15 +44,7 @@ fn parts_under_a_roof_cast_only_where_light_gets_in() {
             format!("shed {seed}"),
             World::new(camera, vec![light], objects).sized(SIZE),
         );
-        let [some, all] = ["auto", "depth_pass"].map(|method| {
-            triangles_for(
-                &world
-                    .with(&format!("shadow_method = '{method}'"))
-                    .plan(&name),
-                "volume",
-            )
-        });
-        assert!(0 < some && 2 * some < all, "{name}: {some} of {all}");
+        assert_half_the_sides_go(&name, &world);
         check_clamped(&name, &world, &Gpu::ALL);
     }
 }
