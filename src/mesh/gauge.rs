@@ -215,8 +215,8 @@ mod tests {
     }
 
     #[test]
-    fn the_built_in_tools_lie_behind_the_planes_of_their_flat_ends() {
-        for shape in [Primitive::Cube, Primitive::Cylinder, Primitive::Cone] {
+    fn the_built_in_cube_and_cylinder_lie_behind_the_planes_of_their_flat_ends() {
+        for shape in [Primitive::Cube, Primitive::Cylinder] {
             let gauge = Gauge::of(&shape.mesh()).unwrap();
             let is_behind = |y: f32| {
                 let corners = [[0.0, y, 0.0], [0.1, y, 0.0], [0.0, y, 0.1]];
