@@ -18,6 +18,9 @@ const MOST_TRIANGLES: usize = 20_000;
 /// Each flush plane is tried against all the corners. This is enough for a cylinder of 128 sides.
 const MOST_CORNERS: usize = 258;
 
+/// Two faces are one if their planes differ by less than this share.
+const FLAT: f32 = 1e-4;
+
 /// All of it is in a space where the mesh's middle is the origin and its box is about two across.
 #[derive(Debug)]
 pub struct Gauge {
@@ -72,6 +75,10 @@ impl Gauge {
             Vec3::from(face / farthest(&points, face).0)
         };
         let longest = |among: &[Vec3A]| among.iter().map(|own| own.length()).fold(0.0, f32::max);
+        let corners = true_corners(
+            &points,
+            (topology.triangles.iter()).filter_map(|triangle| Some((triangle, face(triangle)?))),
+        );
         let gauge = Self {
             to_unit,
             radii: [longest(&faces).recip(), longest(&points)],
@@ -79,11 +86,9 @@ impl Gauge {
                 .map(|toward| farthest(&faces, toward).0)
                 .collect(),
             planes: directions(CELLS, 0.5).map(touching).collect(),
-            corners: if points.len() <= MOST_CORNERS {
-                points.clone()
-            } else {
-                Vec::new()
-            },
+            corners: Some(corners)
+                .filter(|corners| corners.len() <= MOST_CORNERS)
+                .unwrap_or_default(),
         };
         (gauge.radii[0] > 0.0 && gauge.planes.iter().all(|plane| plane.is_finite()))
             .then_some(gauge)
@@ -186,6 +191,31 @@ fn locate(direction: Vec3A) -> (usize, [usize; 2], Vec2) {
     )
 }
 
+/// The points where three faces meet. The others lie on an edge or a face, and so between these.
+fn true_corners<'a>(
+    points: &[Vec3A],
+    faces: impl Iterator<Item = (&'a [u32; 3], Vec3A)>,
+) -> Vec<Vec3A> {
+    let mut planes = vec![Vec::<Vec3A>::new(); points.len()];
+    for (triangle, plane) in faces {
+        for &corner in triangle {
+            let known = &mut planes[corner as usize];
+            if known.len() < 3
+                && !known
+                    .iter()
+                    .any(|other| other.distance(plane) < FLAT * plane.length())
+            {
+                known.push(plane);
+            }
+        }
+    }
+    let corners = points
+        .iter()
+        .zip(planes)
+        .filter(|(_, planes)| planes.len() == 3);
+    corners.map(|(&point, _)| point).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -215,8 +245,8 @@ mod tests {
     }
 
     #[test]
-    fn the_built_in_cube_and_cylinder_lie_behind_the_planes_of_their_flat_ends() {
-        for shape in [Primitive::Cube, Primitive::Cylinder] {
+    fn the_built_in_tools_lie_behind_the_planes_of_their_flat_ends() {
+        for shape in [Primitive::Cube, Primitive::Cylinder, Primitive::Cone] {
             let gauge = Gauge::of(&shape.mesh()).unwrap();
             let is_behind = |y: f32| {
                 let corners = [[0.0, y, 0.0], [0.1, y, 0.0], [0.0, y, 0.1]];
