@@ -203,6 +203,27 @@ fn a_copy_shows_in_the_scratch_buffer() {
 }
 
 #[test]
+fn a_layer_of_glass_names_the_triangle_that_its_colour_does() {
+    let folder = Folder::new();
+    folder.write(
+        "scene.toml",
+        "camera = { position = [0, 0.3, 3], target = [0, 0, 0] }
+         light = [{ direction = [0, -1, -0.2] }]
+         object = [{ name = 'glass', mesh = 'sphere', color = [1, 1, 1, 0.5] }, { mesh = 'cube', position = [0, 2, 0.4] }]",
+    );
+    let found = explain(
+        &folder,
+        Gpu::LAVAPIPE,
+        "scene.toml --size 160x160 --pixel 83,75",
+    );
+    let [depth, color] = ["glass: the depth of a layer", "glass"].map(|label| {
+        let step = steps(&found).iter().find(|step| step["label"] == label);
+        step.expect(label)["tests"][0]["triangle"].as_u64()
+    });
+    assert!(depth.is_some() && depth == color, "{depth:?} and {color:?}");
+}
+
+#[test]
 fn thousands_of_steps_are_all_listed() {
     let folder = Folder::new();
     folder.write("scene.toml", &crate::inspect::counting_scene(2000));
