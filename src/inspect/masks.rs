@@ -111,7 +111,7 @@ fn sight_of(object: &PosedObject<'_>, pass: &Pass, frustum: &Frustum) -> Sight {
         return Sight::Seen;
     };
     let mut planes = frustum.planes(0.0).to_vec();
-    planes.extend(frustum.view.far.map(|far| -frustum.plane_at(far)));
+    planes.extend(frustum.far_plane());
     if pass.state.depth_clamp {
         planes.truncate(4);
     }

@@ -33,6 +33,8 @@ pub struct Frustum {
     /// Its equation gives a point's distance in front of the camera.
     pub forward: Vec4,
     pub world_to_clip: Mat4,
+    /// A view through a mirror or portal has rays that start within this box.
+    pub opening: Option<Bounds>,
     /// The far plane that the scene asks for.
     asked_far: Option<f32>,
 }
@@ -73,6 +75,7 @@ impl Frustum {
             mask: ViewMask::None,
             forward: Vec4::ZERO,
             world_to_clip: Mat4::ZERO,
+            opening: None,
             asked_far: camera.far,
         };
         frustum.completed(world)
@@ -84,7 +87,7 @@ impl Frustum {
         &self,
         world: &World<'_>,
         to_here: Mat4,
-        clip_plane: Vec4,
+        (opening, clip_plane): (Bounds, Vec4),
         near: f32,
         scissor: Rect,
     ) -> Self {
@@ -98,6 +101,7 @@ impl Frustum {
         Self {
             view,
             scissor,
+            opening: Some(opening),
             level: self.level + 1,
             mask: if self.mask == ViewMask::None {
                 ViewMask::StencilAndDepth
@@ -166,6 +170,11 @@ impl Frustum {
 
     pub fn near_plane(&self) -> Vec4 {
         self.plane_at(self.view.near)
+    }
+
+    /// It is positive on the camera's side.
+    pub fn far_plane(&self) -> Option<Vec4> {
+        self.view.far.map(|far| -self.plane_at(far))
     }
 
     /// Whether homogeneous points all lie beyond the near plane.

@@ -46,6 +46,7 @@ impl Triangles {
                 .map(|[a, b, c]| [a.y.min(b.y).min(c.y), a.y.max(b.y).max(c.y)]),
         );
         let work = 8 * self.large.len() + self.small.len() + rect.area() as usize / 16;
+        let steps = Vec::from_iter((0..rect.width).map(|step| step as f32));
         let of_band = |number: usize| {
             let top = number as u32 * BAND;
             let mut band = Band {
@@ -53,7 +54,7 @@ impl Triangles {
                 width: rect.width as usize,
                 depths: vec![1.0; (rect.width * BAND.min(rect.height - top)) as usize],
             };
-            let steps = Vec::from_iter((0..rect.width).map(|step| step as f32));
+
             for &index in &large[number] {
                 band.add_large(&self.large[index as usize], &steps);
             }

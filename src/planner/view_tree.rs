@@ -10,6 +10,7 @@ use super::occlusion;
 use super::posed::PosedObject;
 use super::world::World;
 use crate::error::Diagnostic;
+use crate::mesh::Bounds;
 use crate::scene::{Opening, OpeningKind, transform_plane};
 
 pub struct ViewNode {
@@ -122,10 +123,7 @@ fn look_through(
     hull.dedup();
     let hull: Vec<_> = clip_hull(&hull, frustum.view.clip_planes[0]).collect();
     let outside = |plane: &Vec4| hull.iter().all(|&corner| plane.dot(corner) < 0.0);
-    let beyond_far = frustum
-        .view
-        .far
-        .is_some_and(|far| outside(&-frustum.plane_at(far)));
+    let beyond_far = frustum.far_plane().as_ref().is_some_and(outside);
     if beyond_far || frustum.planes(1.0)[..4].iter().any(outside) {
         return None;
     }
@@ -153,13 +151,22 @@ fn look_through(
     let center = to_beyond.transform_point3(posed.bounds.center());
     clip_plane.w -= 1e-5 * (center.length() + posed.bounds.radius());
     // Nothing is seen nearer than the opening, and a farther near plane keeps deep views' depth precise.
-    Some(frustum.through(
-        world,
-        to_beyond.inverse(),
-        clip_plane,
-        0.5 * nearest,
-        scissor,
-    ))
+    Some(
+        frustum.through(
+            world,
+            to_beyond.inverse(),
+            (
+                Bounds::around(
+                    posed
+                        .corners()
+                        .map(|corner| to_beyond.transform_point3(corner.truncate())),
+                ),
+                clip_plane,
+            ),
+            0.5 * nearest,
+            scissor,
+        ),
+    )
 }
 
 fn reflection(plane: Vec4) -> Mat4 {
