@@ -12,8 +12,8 @@ layout(set = 0, binding = 1) uniform Lights {
 };
 
 // The most general of the lights: each kind needs all the work of the one before it.
-const uint DIRECTIONAL = 0, POINT = 1, WITH_RANGE_OR_CONE = 2;
-layout(constant_id = 8) const uint LIGHT_KIND = WITH_RANGE_OR_CONE;
+const uint DIRECTIONAL = 0, POINT = 1, WITH_RANGE = 2, WITH_CONE = 3;
+layout(constant_id = 8) const uint LIGHT_KIND = WITH_CONE;
 
 #ifdef MULTISAMPLED
 layout(set = 0, binding = 2) uniform sampler2DMSArray shadow_mask;
@@ -46,7 +46,7 @@ float reach(Light light, vec3 point, out vec3 toward) {
         return 1.0;
     }
     float fade = max(1.0 - distance_squared * light.color.w, 0.0);
-    float cone = smoothstep(0.0, 1.0, light.axis.w - dot(light.axis.xyz, toward));
+    float cone = LIGHT_KIND == WITH_RANGE ? 1.0 : smoothstep(0.0, 1.0, light.axis.w - dot(light.axis.xyz, toward));
     return fade * fade * cone;
 }
 
@@ -59,19 +59,22 @@ struct Point {
     vec3 albedo;
     vec3 toward_eye;
     float gloss;
-    // Light fades out below this cosine. The shadow of a finely faceted mesh ends on facet edges, and
-    // would otherwise cut steps into the smooth shading.
-    float terminator;
+    bool is_smooth;
     bool is_physical;
     float metallic;
     float roughness;
 };
 
+// On a smooth mesh, light fades out below this cosine. Its shadow ends on facet edges, and would
+// otherwise cut steps into the shading.
+const float TERMINATOR = 0.2;
 // A surface that is no metal reflects this share of the light that meets it head on.
 const float DIELECTRIC = 0.04;
 
+layout(constant_id = 26) const bool EVEN_AMBIENT = false;
+
 vec3 sky(float height) {
-    return mix(view.ambient_below.rgb, view.ambient.rgb, height * 0.5 + 0.5);
+    return EVEN_AMBIENT ? view.ambient.rgb : mix(view.ambient_below.rgb, view.ambient.rgb, height * 0.5 + 0.5);
 }
 
 float grazing(float cosine) {
@@ -118,5 +121,5 @@ vec3 direct_light(Light light, Point point, bool glossy) {
         float alignment = dot(point.normal, halfway) * inversesqrt(max(dot(halfway, halfway), 1e-12));
         reflected += point.gloss * pow(max(alignment, 1e-4), 8.0 + 120.0 * point.gloss * point.gloss);
     }
-    return light.color.rgb * reflected * (share * cosine * smoothstep(0.0, point.terminator, cosine));
+    return light.color.rgb * reflected * (share * cosine * (point.is_smooth ? smoothstep(0.0, TERMINATOR, cosine) : 1.0));
 }

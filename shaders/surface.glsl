@@ -20,12 +20,14 @@ layout(constant_id = 11) const bool ONE_BIT_A_LIGHT = false;
 layout(constant_id = 12) const bool SHADOWED = false;
 // The mask holds the shadows of several surfaces that lie over each other.
 layout(constant_id = 14) const bool MANY_SURFACES = false;
+layout(constant_id = 24) const bool SMOOTH = false;
+// The surface shares its pixel with a reflection.
+layout(constant_id = 25) const bool WEIGHTED = false;
 
 layout(push_constant) uniform SurfaceParameters {
     layout(offset = FRAGMENT_PARAMETERS) vec4 color;
     float gloss;
     float weight;
-    float terminator;
     uint only_light;
     uint light_layer;
     uint mask_first_layer;
@@ -65,7 +67,7 @@ Point surface_point(vec3 albedo) {
     if (ROUGHNESS_MAP) {
         factors *= READ(roughness_map, surface_uv).bg;
     }
-    return Point(world_position, flipped ? -normal : normal, albedo, toward_eye, draw.gloss, draw.terminator,
+    return Point(world_position, flipped ? -normal : normal, albedo, toward_eye, draw.gloss, SMOOTH,
                  PHYSICAL, factors.x, factors.y);
 }
 
@@ -137,5 +139,5 @@ vec4 shaded_color() {
     if (LIT) {
         color.rgb = min(shade(surface_point(color.rgb)), 1.0);
     }
-    return vec4(color.rgb * draw.weight, color.a);
+    return WEIGHTED ? vec4(color.rgb, 1.0) * draw.weight : color;
 }

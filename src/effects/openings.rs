@@ -16,7 +16,7 @@
 //! An opening with a material or a translucent colour has to be drawn in its queue. So its picture
 //! is made first, kept in a layer of the mask, and blended over its surface when its turn comes.
 
-use glam::Vec4;
+use glam::Vec3;
 
 use crate::error::Result;
 use crate::plan::{Clear, Draw, Label, Program, Rect, View};
@@ -184,8 +184,8 @@ fn surface_draw(encoder: &mut Encoder<'_>, object: &PosedObject<'_>, stencil: St
             .plane()
             .is_none_or(|plane| !frustum.starts_clear_of(plane));
     // Clamping lets all beyond the far plane through too, unless a clip plane is to spare for that.
-    let first = match (frustum.view.clip_planes[0], frustum.view.far) {
-        (plane, Some(far)) if plane == View::NO_CLIP => -frustum.plane_at(far),
+    let first = match (frustum.view.clip_planes[0], frustum.far_plane()) {
+        (plane, Some(far)) if plane == View::NO_CLIP => far,
         (plane, _) => plane,
     };
     let view = match too_near {
@@ -282,7 +282,9 @@ fn mix_in_own_surface(
         .color_space
         .scale(opening.tint, opening.reflectivity)
         .extend(1.0);
-    if (opening.tint * opening.reflectivity).extend(1.0) != Vec4::ONE {
+    // With no tint, the surface's own blend dims the picture under it.
+    let is_tinted = opening.tint != Vec3::ONE;
+    if is_tinted {
         let draw = Draw {
             program: Program::Flat(strength),
             state: blended(Blend::MULTIPLY),
@@ -296,7 +298,11 @@ fn mix_in_own_surface(
         .filter(|_| opening.reflectivity < 1.0)
     {
         let mut pass = SurfacePass::of_material(object, material, 0);
-        pass.state = blended(Blend::ADD);
+        pass.state = blended(if is_tinted {
+            Blend::ADD
+        } else {
+            Blend::PREMULTIPLIED
+        });
         for mut draw in pass.boundary_draws(seal.view) {
             if let Program::Surface(surface) = &mut draw.program {
                 surface.weight = 1.0 - opening.reflectivity;

@@ -161,8 +161,12 @@ impl Plan {
         &self.views[id.0 as usize]
     }
 
+    pub(crate) fn illumination(&self, view: ViewId) -> &Illumination {
+        &self.illuminations[self.view(view).illumination]
+    }
+
     pub(crate) fn lights(&self, view: ViewId) -> &[Light] {
-        &self.illuminations[self.view(view).illumination].lights
+        &self.illumination(view).lights
     }
 
     pub(crate) fn flips_winding(&self, draw: &Draw) -> bool {

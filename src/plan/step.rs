@@ -374,6 +374,7 @@ pub struct SurfaceShading {
     /// `None` stands for the default.
     pub material: Option<Arc<SurfaceMaterial>>,
     /// The result is scaled by this, for a surface that shares its pixel with a reflection.
+    /// Below 1, it is the result's alpha too.
     pub weight: f32,
     /// The light layer is one bit, or 0 for none.
     pub light_layer: u8,

@@ -51,6 +51,8 @@ pub struct Blend {
 
 impl Blend {
     pub const ALPHA: Self = Self::new(BlendFactor::SrcAlpha, BlendFactor::OneMinusSrcAlpha);
+    pub(crate) const PREMULTIPLIED: Self =
+        Self::new(BlendFactor::One, BlendFactor::OneMinusSrcAlpha);
     pub const ADD: Self = Self::new(BlendFactor::One, BlendFactor::One);
     pub const MULTIPLY: Self = Self::new(BlendFactor::DstColor, BlendFactor::Zero);
 

@@ -37,7 +37,7 @@ macro_rules! parameters {
 parameters! {
     MeshParameters { extrude: f32, texture_scale: f32 }
     SurfaceParameters {
-        color: Vec4, gloss: f32, weight: f32, terminator: f32, only_light: u32, light_layer: u32,
+        color: Vec4, gloss: f32, weight: f32,  only_light: u32, light_layer: u32,
         mask_first_layer: u32, mask_surfaces: u32, mask_stride: u32,
     }
     BeamParameters {
@@ -132,7 +132,6 @@ fn surface_parameters(
     surface: &SurfaceShading,
     space: ColorSpace,
 ) -> SurfaceParameters {
-    let is_smooth = draw.geometry.surface().is_some_and(|(mesh, _)| mesh.smooth);
     let mask = draw.shadow_mask;
     SurfaceParameters {
         color: space.decode_rgba(match surface.lighting {
@@ -141,7 +140,7 @@ fn surface_parameters(
         }),
         gloss: surface.gloss,
         weight: surface.weight,
-        terminator: if is_smooth { 0.2 } else { 1e-6 },
+
         only_light: match surface.lighting {
             Lighting::Only(light) => light,
             _ => 0,

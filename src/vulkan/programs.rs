@@ -92,14 +92,17 @@ pub fn shader_module(
 enum LightKind {
     Directional,
     Point,
+    WithRange,
     #[default]
-    WithRangeOrCone,
+    WithCone,
 }
 
 impl LightKind {
     fn of(light: &Light) -> Self {
-        if light.range.is_some() || light.spot.is_some() {
-            Self::WithRangeOrCone
+        if light.spot.is_some() {
+            Self::WithCone
+        } else if light.range.is_some() {
+            Self::WithRange
         } else if light.position.w != 0.0 {
             Self::Point
         } else {
@@ -125,6 +128,9 @@ pub struct Switches {
     shadowed: bool,
     at_scratch_depth: bool,
     many_surfaces: bool,
+    smooth: bool,
+    weighted: bool,
+    even_ambient: bool,
     pub material: MaterialSwitches,
 }
 
@@ -167,14 +173,18 @@ impl Switches {
                 .shadow
                 .is_some_and(|field| (field.layer, field.shift, field.samples) == (0, index, 1))
         };
-        let shadowed = draw.shadow_mask.is_some();
+        let (shadowed, is_lit) = (
+            draw.shadow_mask.is_some(),
+            surface.lighting != Lighting::Unlit,
+        );
+        let illumination = plan.illumination(draw.view);
         let (mesh, extrude) = draw
             .geometry
             .surface()
             .expect("a surface is drawn on a mesh");
         Self {
             textured: surface.texture.is_some(),
-            lit: surface.lighting != Lighting::Unlit,
+            lit: is_lit,
             ambient: !matches!(surface.lighting, Lighting::Only(_)),
             glossy: !lights.is_empty() && surface.gloss > 0.0,
             light_count: lights.len() as u16,
@@ -186,13 +196,14 @@ impl Switches {
             layered: surface.light_layer != 0,
             light_kind: lights.iter().map(LightKind::of).max().unwrap_or_default(),
             vertex_colors: mesh.colored,
-            normals_follow_winding: surface.lighting != Lighting::Unlit
-                && mesh.normals_follow_winding
-                && extrude == 0.0,
+            normals_follow_winding: is_lit && mesh.normals_follow_winding && extrude == 0.0,
             one_bit_a_light: shadowed && (0..).zip(lights).all(has_own_bit),
             shadowed,
             at_scratch_depth: draw.at_scratch_depth,
             many_surfaces: draw.shadow_mask.is_some_and(|mask| mask.surfaces > 1),
+            smooth: is_lit && mesh.smooth,
+            weighted: surface.weight < 1.0,
+            even_ambient: is_lit && illumination.ambient == illumination.ambient_below,
             material: surface
                 .material
                 .as_deref()
@@ -202,7 +213,7 @@ impl Switches {
     }
 
     /// In the order of their ids.
-    pub fn constants(self, device: &Device, samples: u32, space: ColorSpace) -> [u32; 24] {
+    pub fn constants(self, device: &Device, samples: u32, space: ColorSpace) -> [u32; 27] {
         let Self {
             textured,
             lit,
@@ -218,6 +229,9 @@ impl Switches {
             shadowed,
             at_scratch_depth,
             many_surfaces,
+            smooth,
+            weighted,
+            even_ambient,
             material,
         } = self;
         [
@@ -245,6 +259,9 @@ impl Switches {
             material.normal_map.into(),
             material.emissive.into(),
             material.occlusion_map.into(),
+            smooth.into(),
+            weighted.into(),
+            even_ambient.into(),
         ]
     }
 }
