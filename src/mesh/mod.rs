@@ -19,6 +19,7 @@ mod memo;
 mod model;
 mod primitives;
 mod projection;
+mod sag;
 mod tangents;
 mod terminator;
 mod texture;
@@ -106,6 +107,7 @@ pub struct Mesh {
     facets: OnceLock<Vec<Vec4>>,
     gauge: OnceLock<Option<Gauge>>,
     coarse_facets: OnceLock<Vec<terminator::CoarseFacet>>,
+    sags: OnceLock<Vec<f32>>,
     assembly: OnceLock<cut::Assembly>,
 }
 
@@ -143,6 +145,7 @@ impl Mesh {
             gauge: OnceLock::new(),
             facets: OnceLock::new(),
             coarse_facets: OnceLock::new(),
+            sags: OnceLock::new(),
             assembly: OnceLock::new(),
         }
     }

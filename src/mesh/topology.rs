@@ -18,7 +18,6 @@ pub use patches::{Patch, Patches};
 pub(super) use shared::SharedEdges;
 
 use super::folds::has_inverted_fold;
-
 use super::{Bounds, Mesh};
 use shells::Shells;
 
@@ -114,6 +113,7 @@ pub struct Silhouette {
     pub weights: Vec<i8>,
     /// Each runs counter-clockwise round what it bounds, seen from the point, and has a multiplicity.
     pub edges: Vec<([u32; 2], u32)>,
+    pub(super) loops: OnceLock<Vec<Vec<u32>>>,
 }
 
 impl Topology {
@@ -210,7 +210,11 @@ impl Topology {
                     .sum(),
             );
         }
-        Silhouette { weights, edges }
+        Silhouette {
+            weights,
+            edges,
+            loops: OnceLock::new(),
+        }
     }
 
     /// For each triangle, whether the viewpoint is in front of it.

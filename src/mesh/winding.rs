@@ -8,11 +8,13 @@ use super::{Bounds, Silhouette, Topology, clip_polygon};
 
 impl Silhouette {
     /// Its edges as closed loops of corners.
-    pub fn loops(&self) -> Vec<Vec<u32>> {
-        let edges = self.edges.iter();
-        loops(&Vec::from_iter(edges.flat_map(|&(ends, count)| {
-            std::iter::repeat_n(ends, count as usize)
-        })))
+    pub fn loops(&self) -> &[Vec<u32>] {
+        self.loops.get_or_init(|| {
+            let edges = self.edges.iter();
+            loops(&Vec::from_iter(edges.flat_map(|&(ends, count)| {
+                std::iter::repeat_n(ends, count as usize)
+            })))
+        })
     }
 }
 
@@ -49,10 +51,10 @@ impl Topology {
             self.border_of(weights)
         });
 
-        let place = |corners: Vec<u32>| {
+        let place = |corners: &Vec<u32>| {
             corners
-                .into_iter()
-                .map(|corner| self.positions[corner as usize])
+                .iter()
+                .map(|&corner| self.positions[corner as usize])
                 .collect()
         };
         polygons.extend(
@@ -60,7 +62,7 @@ impl Topology {
                 .as_ref()
                 .unwrap_or(silhouette)
                 .loops()
-                .into_iter()
+                .iter()
                 .map(place),
         );
         polygons

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use glam::{UVec2, Vec2, Vec4};
+use glam::{UVec2, Vec2, Vec4, Vec4Swizzles};
 
-use super::drawn::Piece;
 use super::footprint::{Footprint, Rows, ScreenTriangle, change_within};
 use crate::plan::Rect;
 
@@ -38,6 +37,7 @@ pub enum Bound {
 }
 
 /// The finest level, while triangles are added to it. Depths are those of clip space.
+#[derive(Clone)]
 pub struct TileGrid {
     pub rect: Rect,
     window: Window,
@@ -56,6 +56,7 @@ pub struct DepthTiles {
 }
 
 /// It holds the greatest of [`Bound::value`] in each tile.
+#[derive(Clone)]
 struct Level {
     size: UVec2,
     values: Vec<f32>,
@@ -120,14 +121,6 @@ impl TileGrid {
         }
     }
 
-    #[inline]
-    pub fn add(&mut self, piece: Piece) {
-        match piece {
-            Piece::Span(rect, depths) => self.add_span(rect.min(), rect.max(), depths),
-            Piece::Triangle(corners) => self.add_triangle(corners),
-        }
-    }
-
     /// Adds something that lies within a span, between two depths.
     #[inline]
     pub fn add_span(&mut self, min: Vec2, max: Vec2, depths: [f32; 2]) {
@@ -142,17 +135,24 @@ impl TileGrid {
     /// The corners are as for [`Footprint::of`].
     #[inline]
     pub fn add_triangle(&mut self, [a, b, c]: [Vec4; 3]) {
-        // A triangle that spans more pixels than this both ways gets only the tiles that it touches.
-        let small = 4.0 * self.window.tile.pixels() as f32;
         match Footprint::of([a, b, c, c], self.rect) {
             Footprint::Outside => {}
-            Footprint::Within { min, max, depths } if (max - min).min_element() <= small => {
-                self.add_span(min, max, depths)
-            }
-            Footprint::Within { min, max, depths } => self.add_large([a, b, c], min, max, depths),
+            Footprint::Within { .. } => self.add_points([a / a.w, b / b.w, c / c.w]),
             Footprint::Unknown => {
                 self.add_large([a, b, c], self.rect.min(), self.rect.max(), [0.0, 1.0])
             }
+        }
+    }
+
+    /// As [`Self::add_triangle`], for one that may reach the rectangle and whose corners are divided by w.
+    #[inline]
+    pub fn add_points(&mut self, [a, b, c]: [Vec4; 3]) {
+        // A triangle that spans more pixels than this both ways gets only the tiles that it touches.
+        let small = 4.0 * self.window.tile.pixels() as f32;
+        let (min, max) = (a.min(b).min(c), a.max(b).max(c));
+        match (max - min).xy().min_element() <= small {
+            true => self.add_span(min.xy(), max.xy(), [min.z, max.z]),
+            false => self.add_large([a, b, c], min.xy(), max.xy(), [min.z, max.z]),
         }
     }
 

@@ -4,7 +4,6 @@
 use glam::{DVec2, DVec3, Mat4, Vec2, Vec4, Vec4Swizzles};
 
 use crate::plan::Rect;
-use crate::state::Cull;
 
 pub enum Footprint {
     /// It is off the rectangle, or before the near plane.
@@ -52,25 +51,6 @@ impl Footprint {
             false => Self::Unknown,
         }
     }
-}
-
-/// Whether a draw surely culls a triangle. One that is nearly edge on may be drawn either way.
-#[inline]
-pub fn is_culled([a, b, c]: [Vec4; 3], cull: Cull, flips_winding: bool) -> bool {
-    let (first, second) = (b * a.w - a * b.w, c * a.w - a * c.w);
-    // The picture's y runs down.
-    let area = -first.xy().perp_dot(second.xy()) * a.w;
-    let culled = if (area > 0.0) != flips_winding {
-        Cull::Front
-    } else {
-        Cull::Back
-    };
-    let sliver = 0.02
-        * (first.xy().abs().element_sum() * c.w.abs()
-            + second.xy().abs().element_sum() * b.w.abs())
-        * a.w
-        * a.w;
-    cull == culled && area.abs() > sliver
 }
 
 /// A triangle as linear functions of (x, y, 1) in the picture (Olano and Greer, 1997).

@@ -16,6 +16,7 @@ mod lights;
 pub mod occlusion;
 mod pending;
 mod posed;
+mod projected;
 mod queue;
 mod raster;
 mod shading;

@@ -5,9 +5,10 @@
 
 use std::sync::Arc;
 
-use glam::{Mat4, Vec2, Vec4, Vec4Swizzles};
+use glam::{Mat4, Vec2, Vec4Swizzles};
 
 use super::depth_tiles::TileSize;
+use super::drawn::LastMesh;
 use super::footprint::{Footprint, ScreenTriangle};
 use super::frustum::Frustum;
 use super::pending::DepthRole;
@@ -129,7 +130,6 @@ fn opaque_draws<'a>(object: &'a PosedObject<'a>) -> Vec<Draw> {
         .collect()
 }
 
-/// The draws are of one object.
 fn set_up(
     draws: &[Draw],
     frustum: &Frustum,
@@ -137,15 +137,13 @@ fn set_up(
     detail: Detail,
     triangles: &mut Triangles,
 ) {
-    let mut corners: Vec<Vec4> = Vec::new();
+    let mut projected = LastMesh::default();
     for draw in draws {
         let Geometry::Mesh { mesh, indices, .. } = &draw.geometry else {
             continue;
         };
         let model = Mat4::from(draw.model);
-        if corners.is_empty() {
-            corners = frustum.project(mesh, draw.model);
-        }
+        let corners = projected.of(mesh, draw.model, || frustum.project(mesh, draw.model));
         let is_flipped = frustum.view.mirrored != (model.determinant() < 0.0);
         let clip_plane = model.transpose() * frustum.view.clip_planes[0];
         let is_culled = |area: f64| {

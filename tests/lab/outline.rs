@@ -266,6 +266,42 @@ fn a_wall_hides_an_outline_unless_it_shows_through() {
 }
 
 #[test]
+fn edges_that_are_plainly_hidden_get_no_costly_stroke() {
+    let ring = Object::new(Mesh::torus())
+        .scaled(2.5)
+        .turned([70.0, 0.0, 0.0]);
+    let objects = vec![
+        ring,
+        Object::new(Mesh::cube())
+            .stretched([2.0, 4.0, 0.1])
+            .at([-0.6, 0.0, 1.0]),
+    ];
+    for through_walls in [false, true] {
+        let outlined = Group {
+            through_walls,
+            ..group(0..1, 2.0)
+        };
+        check(
+            &format!("mostly hidden {through_walls}"),
+            from(5.0),
+            objects.clone(),
+            &[outlined, group(1..2, 0.0)],
+        );
+    }
+    let mut world = World::new(from(5.0), Vec::new(), objects).sized([320, 240]);
+    world.objects[0].keys = Group {
+        through_walls: true,
+        ..group(0..1, 2.0)
+    }
+    .key()
+        + "\n";
+    let plan = world.plan("mostly hidden");
+    let [doubtful, all] =
+        ["where they are in sight", "its hidden edges"].map(|words| triangles_for(&plan, words));
+    assert!(0 < doubtful && 3 * doubtful < all, "{doubtful} of {all}");
+}
+
+#[test]
 fn the_floor_does_not_hide_the_outline_of_what_stands_on_it() {
     for height in [1.3, 3.0, 8.0] {
         let cube = Object::new(Mesh::cube())

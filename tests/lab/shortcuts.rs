@@ -1,5 +1,6 @@
 //! The ways in which a frame saves work. Each is shown to be taken, and to leave the traced picture.
 
+mod backdrop;
 mod clamping;
 mod hidden;
 mod mirrors;
@@ -35,6 +36,13 @@ fn steps_for(plan: &Plan, words: &str) -> Vec<Value> {
 pub fn triangles_for(plan: &Plan, words: &str) -> u64 {
     let steps = steps_for(plan, words).into_iter();
     steps.filter_map(|step| step["triangles"].as_u64()).sum()
+}
+
+/// The volumes of an object that are kept off the pixels with some stencil bits.
+fn volumes_sparing(plan: &Plan, object: &str, bits: u64) -> usize {
+    let mut steps = steps_for(plan, &format!("{object}: volume"));
+    steps.retain(|step| step["stencil"]["read_mask"] == bits);
+    steps.len()
 }
 
 fn check_clamped(name: &str, world: &World, gpus: &[Gpu]) {

@@ -18,13 +18,9 @@ pub type Polygons = Option<Vec<Vec<Vec3>>>;
 /// There are none for a mesh that is as quick to draw, or that the near or the far plane cuts.
 pub fn polygons(frustum: &Frustum, boundary: &MeshInstance, silhouette: &Silhouette) -> Polygons {
     let cuts = |plane| plane_span(plane, boundary.bounds)[0] <= 0.0;
-    let is_cut_by_far_plane = frustum
-        .view
-        .far
-        .is_some_and(|far| cuts(-frustum.plane_at(far)));
     if silhouette.weights.len() < FEWEST_TRIANGLES.max(4 * silhouette.edges.len())
         || cuts(frustum.near_plane())
-        || is_cut_by_far_plane
+        || frustum.far_plane().is_some_and(cuts)
     {
         return None;
     }
@@ -39,13 +35,14 @@ pub fn polygons(frustum: &Frustum, boundary: &MeshInstance, silhouette: &Silhoue
 }
 
 /// Each member has its `polygons`. Counting their winding takes far fewer triangles than its mesh has.
+/// Returns the bits of the mark, which are more than `bit` only if it `is_cleared` afterwards.
 pub fn draw(
     encoder: &mut Encoder<'_>,
     members: &[Member<'_>],
     polygons: &[Polygons],
-    bit: u8,
+    (bit, is_cleared): (u8, bool),
     rect: Rect,
-) {
+) -> u8 {
     let frustum = encoder.frustum;
     let has_counter = bit == 1 && encoder.world.material_use.leaves_stencil_free();
     for (&(object, boundary, _), polygons) in members.iter().zip(polygons) {
@@ -83,8 +80,12 @@ pub fn draw(
             state,
         );
         encoder.draw(label, draw).within(rect);
+        if members.len() == 1 && is_cleared {
+            return INSIDE_BITS;
+        }
         let flatten = Stencil::test(Compare::NotEqual, bit, INSIDE_BITS & !bit)
             .then(StencilOp::Replace, INSIDE_BITS);
         encoder.fill_stencil("cut the counts back to 1", rect, flatten);
     }
+    bit
 }

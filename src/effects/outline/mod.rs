@@ -156,15 +156,16 @@ fn draw(
         let Some(points) = strokes::ends(encoder, boundary, edges, radius, 0.0) else {
             continue;
         };
-        let ([plain, doubted], doubtful) = sight::sort(
+        let sorted = sight::sort(
             encoder,
+            object,
             (others.as_ref(), rect),
             interior.as_ref(),
             points,
             radius,
         );
-        let points = plain.start..doubted.end;
-        looked_at.extend(doubtful);
+        let points = sorted.plain.start..sorted.hidden.end;
+        looked_at.extend(sorted.looked_at);
         let draw = |purpose, points: Range<u32>, program, state| {
             let geometry = (!points.is_empty()).then_some(Geometry::Strokes { points, radius })?;
             Some((
@@ -180,11 +181,16 @@ fn draw(
                 ..once.painting(outline.color)
             },
         );
-        in_sight.extend(draw("stroke its edges", plain, Program::Flat(color), state));
-        in_sight.extend(doubtful.and_then(|_| {
+        in_sight.extend(draw(
+            "stroke its edges",
+            sorted.plain,
+            Program::Flat(color),
+            state,
+        ));
+        in_sight.extend(sorted.looked_at.and_then(|_| {
             draw(
                 "stroke its edges where they are in sight",
-                doubted,
+                sorted.doubtful,
                 Program::Outline(color),
                 state,
             )
@@ -201,12 +207,13 @@ fn draw(
     if let Some(looked_at) = looked_at.into_iter().reduce(Rect::union) {
         sight::note(encoder, members, looked_at);
     }
-    mark::draw(encoder, members, &polygons, bit, rect);
-    for (label, draw) in in_sight.into_iter().chain(hidden) {
+    let bits = mark::draw(encoder, members, &polygons, (bit, clears_mark), rect);
+    for (label, mut draw) in in_sight.into_iter().chain(hidden) {
+        draw.state.stencil.read_mask = bits;
         encoder.draw(label, draw).within(rect);
     }
     if clears_mark {
-        encoder.fill_stencil("clear the mark", rect, Stencil::write(0, bit));
+        encoder.fill_stencil("clear the mark", rect, Stencil::write(0, bits));
     }
 }
 

@@ -11,15 +11,26 @@ use glam::{Vec2, Vec4, Vec4Swizzles};
 use super::interior::Interior;
 use super::{MARGIN, Member, shown_sides};
 use crate::plan::{Clear, Draw, Geometry, Label, Program, Rect, RenderTarget};
+use crate::planner::occlusion::{self, Detail};
 use crate::planner::{
-    Bound, DepthTiles, Drawn, Encoder, PendingStep, TileGrid, TileSize, triangles_in_sight,
+    Bound, DepthTiles, Drawn, Encoder, PendingStep, PosedObject, TileGrid, TileSize, plane_span,
+    triangles_in_sight,
 };
 use crate::state::{Compare, RenderState, Stencil};
 
 /// Another mesh's box stands for it if it has more triangles than this for each of the outlined ones.
-const TRIANGLES_A_TRIANGLE: usize = 4;
+const TRIANGLES_A_TRIANGLE: usize = 16;
 /// A mesh with fewer triangles than this is always looked at, and always drawn whole.
 const FEW_TRIANGLES: usize = 2_000;
+
+/// A hidden stroke takes as long to draw as this many of the occluders' triangles, or pixels, take to search.
+const TRIANGLES_A_STROKE: usize = 300;
+const PIXELS_A_STROKE: usize = 2_000;
+
+/// A doubtful stroke costs so much that the tiles are fine.
+const TILE: TileSize = TileSize(2);
+/// A bias and rounding move a depth by less than this.
+const DEPTH_SLACK: f32 = 1e-4;
 
 /// Each outline looks at all the steps before it, so a frame spends only about this many triangles' time on that.
 const MOST_WORK: usize = 3_000_000;
@@ -39,8 +50,14 @@ pub fn others(encoder: &Encoder<'_>, members: &[Member<'_>], rect: Rect) -> Opti
         .iter()
         .map(|(_, boundary, _)| boundary.mesh.indices.len() / 3)
         .sum();
-    let mut grid = TileGrid::new(rect, TileSize::COARSE, Bound::Nearest);
-    let mut drawn = Drawn::new(encoder, rect, FEW_TRIANGLES.max(TRIANGLES_A_TRIANGLE * own));
+    let mut grid = TileGrid::new(rect, TILE, Bound::Nearest);
+    let mut drawn = Drawn::new(encoder, rect);
+    let behind = (members
+        .iter()
+        .map(|(_, boundary, _)| plane_span(encoder.frustum.forward, boundary.bounds)[1]))
+    .fold(encoder.frustum.view.near, f32::max);
+    drawn.most_triangles = Some(FEW_TRIANGLES.max(TRIANGLES_A_TRIANGLE * own));
+    drawn.farthest = encoder.frustum.depth_at(behind) + DEPTH_SLACK;
     let is_own = |draw: &Draw| {
         let Geometry::Mesh {
             mesh, extrude: 0.0, ..
@@ -73,7 +90,7 @@ pub fn others(encoder: &Encoder<'_>, members: &[Member<'_>], rect: Rect) -> Opti
                     grid.add_span(min.xy() - radius, max.xy() + radius, [min.z, max.z]);
                 }
             }
-            Some(_) => drawn.pieces(&step.step, false, |piece, _| grid.add(piece)),
+            Some(_) => drawn.add(&step.step, &mut grid, |_| [true; 2]),
             None => {}
         }
     }
@@ -85,40 +102,107 @@ fn points_in<'a>(encoder: &'a Encoder<'_>, points: Range<u32>) -> &'a [Vec4] {
     &encoder.plan.points[points.start as usize..points.end as usize]
 }
 
-/// Drops the strokes in the interior from the plan's last points, and sorts the others. Returns those that
-/// nothing comes before and then the rest, and the pixels that the rest look at.
+/// Runs of the plan's points, one after another.
+pub struct Sorted {
+    /// Nothing comes before these.
+    pub plain: Range<u32>,
+    pub doubtful: Range<u32>,
+    /// Opaque objects hide these and all that is near them.
+    pub hidden: Range<u32>,
+    /// The doubtful strokes look at these pixels.
+    pub looked_at: Option<Rect>,
+}
+
+/// Drops the strokes in the interior from the plan's last points, and sorts the others.
 pub fn sort(
     encoder: &mut Encoder<'_>,
+    own: &PosedObject<'_>,
     (others, rect): (Option<&DepthTiles>, Rect),
     interior: Option<&Interior>,
     points: Range<u32>,
     radius: f32,
-) -> ([Range<u32>; 2], Option<Rect>) {
-    let (mut plain, mut doubtful) = (Vec::new(), Vec::new());
-    let (mut least, mut most) = (Vec2::MAX, Vec2::MIN);
-    for &[from, to] in points_in(encoder, points.clone()).as_chunks().0 {
-        let (min, max) = (
-            from.min(to).xy() - radius - 1.0,
-            from.max(to).xy() + radius + 1.0,
-        );
+) -> Sorted {
+    let span = |&[from, to]: &[Vec4; 2], reach: f32| {
+        let (min, max) = (from.min(to), from.max(to));
+        (min.xy() - reach, max.xy() + reach, [min.z, max.z])
+    };
+    let looked_at = |strokes: &[[Vec4; 2]]| {
+        let spans = strokes.iter().map(|ends| span(ends, radius + 1.0 + MARGIN));
+        let (least, most) = spans.fold((Vec2::MAX, Vec2::MIN), |(least, most), (min, max, _)| {
+            (least.min(min), most.max(max))
+        });
+        rect.crop(least, most)
+    };
+    let (mut plain, mut doubtful, mut hidden) = (Vec::new(), Vec::new(), Vec::new());
+    for ends in points_in(encoder, points.clone()).as_chunks().0 {
+        let (min, max, depths) = span(ends, radius + 1.0);
         if interior.is_some_and(|interior| interior.holds(min, max)) {
             continue;
-        } else if others
-            .is_some_and(|others| others.is_past(min, max, [from.z.min(to.z), from.z.max(to.z)]))
-        {
-            plain.extend([from, to]);
+        } else if others.is_some_and(|others| others.is_past(min, max, depths)) {
+            plain.push(*ends);
         } else {
-            doubtful.extend([from, to]);
-            (least, most) = (least.min(min), most.max(max));
+            doubtful.push(*ends);
         }
     }
-    let (all, middle) = (&mut encoder.plan.points, points.start + plain.len() as u32);
+    if let Some(tiles) =
+        looked_at(&doubtful).and_then(|rect| occluders(encoder, own, rect, doubtful.len()))
+    {
+        hidden.extend(doubtful.extract_if(.., |ends| {
+            let (min, max, depths) = span(ends, radius + 1.0);
+            tiles.is_past(min, max, depths)
+        }));
+    }
+    let (all, looked_at) = (&mut encoder.plan.points, looked_at(&doubtful));
     all.truncate(points.start as usize);
-    all.extend(plain.into_iter().chain(doubtful));
-    (
-        [points.start..middle, middle..all.len() as u32],
-        rect.crop(least - MARGIN, most + MARGIN),
-    )
+    let [plain, doubtful, hidden] = [plain, doubtful, hidden].map(|strokes| {
+        let start = all.len() as u32;
+        all.extend(strokes.as_flattened());
+        start..all.len() as u32
+    });
+    Sorted {
+        plain,
+        doubtful,
+        hidden,
+        looked_at,
+    }
+}
+
+/// How far the opaque objects before an outlined one let the view see in a rectangle, if so many
+/// doubtful strokes are worth finding that out.
+fn occluders(
+    encoder: &Encoder<'_>,
+    own: &PosedObject<'_>,
+    rect: Rect,
+    strokes: usize,
+) -> Option<DepthTiles> {
+    let frustum = &encoder.frustum;
+    if strokes * PIXELS_A_STROKE < rect.area() as usize {
+        return None;
+    }
+    let mut work = encoder.world.shared::<WorkDone>();
+    work.0 += STEP_WORK * encoder.world.scene.objects.len();
+    if work.0 > MOST_WORK {
+        return None;
+    }
+    let behind = plane_span(frustum.forward, own.bounds)[1];
+    let mut before = occlusion::occluders(encoder.world);
+    before.retain(|other| {
+        other.index != own.index
+            && plane_span(frustum.forward, other.bounds)[0] < behind
+            && (frustum.rect_of(&other.corners(), 0.0))
+                .is_some_and(|seen| seen.intersection(rect).is_some())
+    });
+    let triangles: usize = (before.iter().filter_map(|other| other.boundary()))
+        .map(|boundary| boundary.mesh.indices.len() / 3)
+        .sum();
+    if before.is_empty() || triangles > strokes * TRIANGLES_A_STROKE {
+        return None;
+    }
+    work.0 += triangles;
+    let mut grid = TileGrid::new(rect, TILE, Bound::Farthest);
+    grid.add_span(rect.min(), rect.max(), [1.0; 2]);
+    grid.limit(occlusion::farthest_in_sight(&before, frustum, rect, TILE, Detail::Full).into());
+    Some(grid.finish())
 }
 
 /// Leaves the frame's depth in the scratch buffer, with 0 where the group itself is in sight.

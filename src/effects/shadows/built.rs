@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::blockers::{Blocker, CasterKey};
 use super::coverage::RowSpans;
 use super::depth_pass::{DepthPass, Shortcuts};
+use super::marks::Spared;
 use super::shape::{self, FarCap};
 use super::volume::{Counting, Volume};
 use super::{near_plane, terminator};
@@ -36,8 +37,8 @@ pub struct Built<List = Range<u32>> {
     /// All those lie within this.
     pub rect: Option<Rect>,
     pub is_clamped: bool,
-    /// Whether all those must leave the floor's pixels to the flattened silhouette.
-    pub spares_floor: bool,
+    /// All those must leave these pixels alone.
+    pub spared: Spared,
     pub on_floor: List,
     pub floor_spans: Option<RowSpans>,
     /// The flattened silhouette has no more layers than this.
@@ -59,13 +60,15 @@ pub fn all(
     volumes: &[Volume<'_>],
     blockers: &[Arc<Blocker>],
     in_depth: &FxHashMap<usize, Cull>,
-    shortcuts: Option<Shortcuts<'_>>,
+    shortcuts: &[Option<Shortcuts<'_>>],
 ) -> Result<Vec<Built>> {
     let (world, frustum) = (encoder.world, encoder.frustum);
     let may_fail = world.scene.shadow_method != ShadowMethod::DepthPass;
     let mut all = Vec::with_capacity(volumes.len());
     // In batches, so that too large a scene is refused before it fills the memory.
-    for (batch, blockers) in volumes.chunks(BATCH).zip(blockers.chunks(BATCH)) {
+    for ((batch, blockers), shortcuts) in
+        (volumes.chunks(BATCH).zip(blockers.chunks(BATCH))).zip(shortcuts.chunks(BATCH))
+    {
         let uncovered = Vec::from_iter(
             batch
                 .iter()
@@ -74,7 +77,7 @@ pub fn all(
         let open_shape = |index: usize| {
             let (volume, uncovered) = (&batch[index], uncovered[index].as_ref()?);
             let own = DepthPass::seeded(&frustum, volume, &blockers[index].silhouette, may_fail)?;
-            Some(own.finish(uncovered, shortcuts))
+            Some(own.finish(uncovered, shortcuts[index]))
         };
         let edges: usize = blockers.iter().map(|own| own.silhouette.edges.len()).sum();
         let found = threads::map(batch.len(), SIDE_WORK * edges, |index| {
@@ -172,7 +175,7 @@ impl Built<Vec<u32>> {
             seed: Default::default(),
             rect: None,
             is_clamped: false,
-            spares_floor: false,
+            spared: Spared::default(),
             on_floor: Vec::new(),
             floor_spans: None,
             layers_on_floor: 0,
@@ -198,7 +201,7 @@ fn add_to_plan(encoder: &mut Encoder<'_>, (vertices, own): Shape) -> Result<Buil
         seed: [seed_body, seed_cap],
         rect: own.rect,
         is_clamped: own.is_clamped,
-        spares_floor: own.spares_floor,
+        spared: own.spared,
         on_floor,
         floor_spans: own.floor_spans,
         layers_on_floor: own.layers_on_floor,

@@ -4,7 +4,7 @@ use glam::Vec4;
 
 use crate::mesh::Bounds;
 use crate::plan::View;
-use crate::planner::{Encoder, MeshInstance, PosedLight, PosedObject, plane_span};
+use crate::planner::{Encoder, Frustum, MeshInstance, PosedLight, PosedObject, plane_span};
 
 /// The meshes that may stand between a light at `position` and something inside `receivers`.
 pub fn of<'a, 'b>(
@@ -29,12 +29,27 @@ pub fn of<'a, 'b>(
                 .iter()
                 .all(|&corner| opening.dot(corner) <= 0.0)
     };
+    // Rays that come up through a floor's plane before they reach their opening see nothing under it.
+    let Frustum {
+        view,
+        opening: start,
+        ..
+    } = encoder.frustum;
+    let is_passed = move |plane: Vec4| {
+        let toward_light = plane * plane.dot(position).signum();
+        toward_light.dot(view.eye) < 0.0
+            && start.is_some_and(|start| {
+                plane_span(toward_light, start)[0] >= -1e-5 * (start.radius() + plane.w.abs())
+            })
+    };
     let may_cast = move |object: &&PosedObject<'_>| {
         object.casts_shadow()
             && (position.w == 0.0 || !object.bounds.intersection(lit_space).is_empty())
             && light.may_reach(object.bounds)
             && may_shade(object.bounds, receivers, position)
-            && !object.plane().is_some_and(backs_onto_nothing)
+            && !object
+                .plane()
+                .is_some_and(|plane| backs_onto_nothing(plane) || is_passed(plane))
             && !falls_behind_opening(object)
     };
     encoder

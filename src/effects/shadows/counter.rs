@@ -7,25 +7,27 @@ use std::collections::VecDeque;
 use glam::Vec4;
 
 use super::built::{self, Built};
-use super::counting::{self, StencilLayout};
 use super::coverage::Coverage;
 use super::depth_pass::{Shortcuts, is_worth_clamping};
-use super::floor::Floor;
 use super::headroom::Headroom;
+use super::marks::Marks;
 use super::mask::Receivers;
+use super::receiver_tiles::ReceiverTiles;
 use super::volume::Volume;
-use super::{blockers, casters, receiver_tiles, takes_shortcuts, terminator};
+use super::{blockers, casters, counting, takes_shortcuts, terminator};
 use crate::error::Result;
-use crate::plan::Rect;
-use crate::planner::{DepthTiles, Encoder, PosedLight};
+use crate::plan::{Program, Rect};
+use crate::planner::{Encoder, PosedLight};
 use crate::scene::Shadows;
-use crate::state::{Compare, Stencil, StencilOp};
+use crate::state::{Compare, RenderState, Stencil, StencilOp};
 
 /// How many times one light ray is taken to cross one caster at most, in sizing batches.
 const LAYERS_PER_CASTER: usize = 16;
 
 /// Tiles of just the receivers that face a light cost about what they save on this many samples.
 const FEWEST_SAMPLES_FOR_OWN_TILES: usize = 4;
+/// A volume with fewer sides than this saves less than marking the backdrop costs.
+const FEWEST_SIDES_FOR_BACKDROP: usize = 64;
 
 /// Counts the lights' samples on one set of receivers, one after another.
 pub struct Counter<'a, 'w> {
@@ -33,13 +35,11 @@ pub struct Counter<'a, 'w> {
     /// These samples are still to be counted, in order. The volumes of the first few are `ready`.
     waiting: VecDeque<(&'w PosedLight<'w>, Vec4)>,
     ready: VecDeque<Vec<(Volume<'w>, Built)>>,
-    floor: Option<Floor<'a>>,
-    /// The floor has its bit within this.
-    marked: Option<Rect>,
-    /// Within this the stencil may hold that bit, or counts on pixels that take no shadow.
+    marks: Marks<'a>,
+    /// Within this the stencil may hold marks, or counts on pixels that take no shadow.
     dirty: Option<Rect>,
     /// These are made when the first large volume needs them.
-    tiles: Option<DepthTiles>,
+    tiles: Option<ReceiverTiles>,
     /// The tiles hold only what this light can reach. Its counts on the rest are left till it ends.
     soft_light: Option<&'w PosedLight<'w>>,
 }
@@ -47,7 +47,6 @@ pub struct Counter<'a, 'w> {
 impl<'a, 'w> Counter<'a, 'w> {
     /// It is for all the samples of the lights that reach the receivers and cast volumes.
     pub fn new(encoder: &Encoder<'w>, receivers: &'a Receivers<'a>) -> Self {
-        let floor = takes_shortcuts(encoder.world).then(|| Floor::among(encoder, receivers));
         let lights = encoder.world.lights.iter().filter(|light| {
             light.source.shadows == Shadows::Volume && receivers.lit_by(encoder, light).is_some()
         });
@@ -57,8 +56,7 @@ impl<'a, 'w> Counter<'a, 'w> {
                 .flat_map(|light| light.samples.iter().map(move |&sample| (light, sample)))
                 .collect(),
             ready: VecDeque::new(),
-            floor: floor.flatten(),
-            marked: None,
+            marks: Marks::new(encoder, receivers),
             dirty: None,
             tiles: None,
             soft_light: None,
@@ -67,18 +65,12 @@ impl<'a, 'w> Counter<'a, 'w> {
 
     /// The stencil bits that hold the count.
     pub fn bits(&self) -> u8 {
-        self.layout().counter()
-    }
-
-    fn layout(&self) -> StencilLayout<'_> {
-        StencilLayout {
-            floor: self.floor.as_ref().filter(|_| self.marked.is_some()),
-        }
+        self.marks.counter()
     }
 
     /// Clears what it leaves in the stencil between samples.
     pub fn release(&mut self, encoder: &mut Encoder<'_>) {
-        self.marked = None;
+        self.marks.forget();
         if let Some(rect) = self.dirty.take() {
             // Workaround: the edge of a scissor with multisampling.
             let rect = rect.widened(encoder.frustum.size.rect());
@@ -87,31 +79,6 @@ impl<'a, 'w> Counter<'a, 'w> {
                 rect,
                 Stencil::write(0, u8::MAX),
             );
-        }
-    }
-
-    /// Marks the floor if these volumes need that, and at once for those that are ready after them.
-    fn mark_floor(&mut self, encoder: &mut Encoder<'_>, volumes: &[(Volume<'_>, Built)]) {
-        let needs = |(_, built): &(Volume<'_>, Built)| built.reach().filter(|_| built.spares_floor);
-        let is_unmarked = |rect: Rect| {
-            self.marked
-                .is_none_or(|marked| marked.union(rect) != marked)
-        };
-        if let Some(floor) = self
-            .floor
-            .as_ref()
-            .filter(|_| volumes.iter().filter_map(needs).any(is_unmarked))
-        {
-            let rects = volumes
-                .iter()
-                .chain(self.ready.iter().flatten())
-                .filter_map(needs);
-            let rect = rects
-                .chain(self.marked)
-                .reduce(Rect::union)
-                .expect("one needs it");
-            floor.mark(encoder, rect);
-            self.marked = Some(rect);
         }
     }
 
@@ -128,11 +95,18 @@ impl<'a, 'w> Counter<'a, 'w> {
         else {
             return Ok(None);
         };
-        self.mark_floor(encoder, &volumes);
+        let later = self
+            .ready
+            .iter()
+            .flatten()
+            .map(|(_, built)| built)
+            .collect();
+        let own = volumes.iter().map(|(_, built)| built).collect();
+        self.marks.draw(encoder, &[own, later]);
         let clamped = volumes.iter().filter(|(_, built)| built.is_clamped);
         let rects = clamped
             .filter_map(|(_, built)| built.rect)
-            .chain(self.marked);
+            .chain(self.marks.rect());
         self.dirty = rects.chain(self.dirty).reduce(Rect::union);
         let mut headroom = Headroom::new(rect, encoder.usable_bits() & self.bits());
         let (mut coverage, mut since_cut) = (Coverage::new(rect), encoder.steps.len());
@@ -140,12 +114,23 @@ impl<'a, 'w> Counter<'a, 'w> {
             let mut since_sort = encoder.steps.len();
             for (volume, built) in &round {
                 // No caster takes away from a count, so any count can be cut back to 1 before it could wrap.
-                if headroom.needs_cut_before(volume.rect, most_layers(volume, built)) {
+                let own = built.reach().and_then(|own| own.intersection(rect));
+                if own.is_some_and(|own| headroom.needs_cut_before(own, most_layers(volume, built)))
+                {
                     let flatten = Stencil::test(Compare::NotEqual, 1, self.bits() & !1)
                         .then(StencilOp::Replace, self.bits());
                     counting::group_like_steps(&mut encoder.steps[since_sort..]);
                     counting::put_floor_last(&mut encoder.steps[since_cut..]);
-                    encoder.fill_stencil("cut the counts back to 1", rect, flatten);
+                    let state = RenderState {
+                        stencil: flatten,
+                        ..RenderState::INERT
+                    };
+                    encoder.fill_rects(
+                        "cut the counts back to 1",
+                        &coverage.rects(),
+                        Program::Nothing,
+                        state,
+                    );
                     (since_cut, since_sort) = (encoder.steps.len(), encoder.steps.len());
                 }
                 // Whole volumes share one scissor, for fewer changes of state.
@@ -154,7 +139,7 @@ impl<'a, 'w> Counter<'a, 'w> {
                 } else {
                     Some(rect)
                 };
-                self.layout().count(encoder, volume, built, scissor);
+                self.marks.count(encoder, volume, built, scissor);
                 self.cover(&mut coverage, built);
             }
             counting::group_like_steps(&mut encoder.steps[since_sort..]);
@@ -166,7 +151,9 @@ impl<'a, 'w> Counter<'a, 'w> {
     /// Adds the pixels where a volume may change a receiver's count.
     fn cover(&self, coverage: &mut Coverage, built: &Built) {
         match (built.rect, self.tiles.as_ref().filter(|_| built.is_clamped)) {
-            (Some(rect), Some(tiles)) => coverage.add_occupied(rect, tiles),
+            (Some(rect), Some(tiles)) => {
+                coverage.add_occupied(rect, tiles.of(built.spared.backdrop))
+            }
             (rect, _) => rect.into_iter().for_each(|rect| coverage.add(rect)),
         }
         built
@@ -216,35 +203,48 @@ impl<'a, 'w> Counter<'a, 'w> {
     }
 
     fn build(&mut self, encoder: &mut Encoder<'_>, volumes: &[Volume<'_>]) -> Result<Vec<Built>> {
-        // A heap of cut-outs is known to need the floor's bit before it is built.
+        // A heap of cut-outs is known to need the marks' bits before it is built.
         let known = volumes
             .iter()
             .filter_map(|volume| volume.caster.most_layers);
         self.make_room_for(encoder, known.max());
         let casters = Vec::from_iter(volumes.iter().map(|volume| (volume.caster, volume.light)));
-        let blockers = blockers::of(encoder.world, &casters);
+        let (blockers, floor, walls) = (
+            blockers::of(encoder.world, &casters),
+            self.marks.floor(),
+            self.marks.walls(),
+        );
         if self.tiles.is_none()
             && takes_shortcuts(encoder.world)
             && volumes.iter().any(is_worth_clamping)
         {
-            self.tiles = Some(receiver_tiles::of(
+            self.tiles = Some(ReceiverTiles::new(
                 encoder,
                 self.receivers,
-                self.floor.as_ref(),
-                self.soft_light.map(|light| &light.light),
+                (floor, walls),
+                self.soft_light.map(|light| light.light.position),
                 blockers.iter().map(|own| own.silhouette.edges.len()).sum(),
             ));
         }
-        let shortcuts = self.tiles.as_ref().map(|tiles| Shortcuts {
-            tiles,
-            floor: self.floor.as_ref(),
-        });
+        let shortcuts = Vec::from_iter(volumes.iter().zip(&blockers).map(|(volume, blocker)| {
+            let tiles = self.tiles.as_ref().filter(|_| is_worth_clamping(volume))?;
+            let spares_backdrop = !walls.is_empty()
+                && blocker.silhouette.edges.len() >= FEWEST_SIDES_FOR_BACKDROP
+                && (walls.iter()).all(|wall| {
+                    wall.is_missed_by(encoder.world, (volume.caster, volume.light), floor)
+                });
+            Some(Shortcuts {
+                tiles: tiles.of(spares_backdrop),
+                floor,
+                spares_backdrop,
+            })
+        }));
         let built = built::all(
             encoder,
             volumes,
             &blockers,
             &self.receivers.in_depth,
-            shortcuts,
+            &shortcuts,
         )?;
         let layers = (volumes.iter().zip(&built)).map(|(volume, built)| most_layers(volume, built));
         match self.make_room_for(encoder, layers.max()) {
@@ -253,14 +253,17 @@ impl<'a, 'w> Counter<'a, 'w> {
         }
     }
 
-    /// Gives up the floor if one caster may have so many layers that the count needs its bit. Returns whether it did.
+    /// Gives up the marks whose bits the count may need for a caster of so many layers. Returns whether there were any.
     fn make_room_for(&mut self, encoder: &mut Encoder<'_>, layers: Option<usize>) -> bool {
-        let needs_bit = (self.floor.as_ref()).is_some_and(|floor| layers >= Some(floor.bit.into()));
-        if needs_bit {
+        let floor = (self.marks.floor.as_ref()).is_some_and(|mark| layers >= Some(mark.bit.into()));
+        let backdrop =
+            (self.marks.backdrop.as_ref()).is_some_and(|mark| layers >= Some(mark.bit.into()));
+        if floor || backdrop {
             self.release(encoder);
-            (self.floor, self.tiles) = (None, None);
+            (self.marks.backdrop, self.tiles) = (None, None);
+            self.marks.floor.take_if(|_| floor);
         }
-        needs_bit
+        floor || backdrop
     }
 }
 

@@ -17,7 +17,7 @@ use std::ops::Range;
 use glam::Mat4;
 
 use super::built::Built;
-use super::floor::Floor;
+use super::marks::{Marks, Spared};
 use super::terminator;
 use super::volume::{Counting, Volume};
 use crate::plan::{Geometry, Label, Rect};
@@ -36,28 +36,7 @@ const NEAR_CAP_BIAS: DepthBias = DepthBias {
     ..BIAS
 };
 
-/// How the stencil is shared between the count and the floor, if that is marked.
-#[derive(Clone, Copy)]
-pub struct StencilLayout<'a> {
-    pub floor: Option<&'a Floor<'a>>,
-}
-
-impl StencilLayout<'_> {
-    /// The bits that hold the count.
-    pub fn counter(self) -> u8 {
-        self.floor.map_or(u8::MAX, |floor| floor.bit - 1)
-    }
-
-    /// Keeps a state off the floor's bit. It may be only for the pixels on the floor, or for the others.
-    fn masked(&self, mut stencil: Stencil, is_on_floor: Option<bool>) -> Stencil {
-        stencil.write_mask = self.counter();
-        if let Some((floor, is_on_floor)) = self.floor.zip(is_on_floor) {
-            (stencil.reference, stencil.read_mask) = (floor.bit * u8::from(is_on_floor), floor.bit);
-            (stencil.front.comp, stencil.back.comp) = (Compare::Equal, Compare::Equal);
-        }
-        stencil
-    }
-
+impl Marks<'_> {
     /// Adds a volume to the count, and then spares its caster's terminator.
     pub fn count(
         &self,
@@ -126,7 +105,7 @@ impl StencilLayout<'_> {
                 }
             };
         for &(method, [body, cap], state) in passes {
-            let stencil = self.masked(state.stencil, built.spares_floor.then_some(false));
+            let stencil = self.sparing(state.stencil, built.spared);
             for (part, indices, depth_bias) in
                 [("volume", body, BIAS), ("near cap", cap, NEAR_CAP_BIAS)]
             {
@@ -146,10 +125,10 @@ impl StencilLayout<'_> {
                 );
             }
         }
-        if let Some(floor) = self.floor.filter(|_| built.spares_floor) {
+        if let Some(floor) = self.floor().filter(|_| built.spared.floor) {
             // The light and the camera are on one side of the floor, so they see the same winding.
             let state = RenderState {
-                stencil: self.masked(Stencil::winding(u8::MAX), Some(true)),
+                stencil: self.on_floor(Stencil::winding(u8::MAX)),
                 depth_clamp: true,
                 ..RenderState::INERT
             };
@@ -163,8 +142,8 @@ impl StencilLayout<'_> {
                 built.floor_spans.as_ref().map(|spans| spans.rect),
             );
         }
-        let off_floor = self.masked(Stencil::OFF, Some(false));
-        terminator::spare(encoder, volume, &built.terminator, off_floor);
+        let unmarked = self.sparing(Stencil::OFF, Spared::ALL);
+        terminator::spare(encoder, volume, &built.terminator, unmarked);
     }
 }
 

@@ -4,6 +4,7 @@ use glam::Mat4;
 
 use super::built::{Built, SIDE_WORK, Shape};
 use super::floor::Floor;
+use super::marks::Spared;
 use super::shape::{self, End, FarCap, ShapeBuilder};
 use super::volume::{Counting, Volume};
 use super::{clamp, near_plane};
@@ -19,9 +20,10 @@ const MOST_KEPT_LENGTH: f32 = 0.75;
 /// What lets a depth-pass volume be drawn in part.
 #[derive(Clone, Copy)]
 pub struct Shortcuts<'a> {
-    /// The tiles hold every receiver but the floor.
+    /// The tiles hold every receiver that the volume does not spare.
     pub tiles: &'a DepthTiles,
     pub floor: Option<&'a Floor<'a>>,
+    pub spares_backdrop: bool,
 }
 
 pub fn is_worth_clamping(volume: &Volume<'_>) -> bool {
@@ -84,7 +86,7 @@ impl<'a> DepthPass<'a> {
     }
 
     fn add_whole(&mut self, uncovered: &[u32]) {
-        let Silhouette { weights, edges } = self.silhouette;
+        let Silhouette { weights, edges, .. } = self.silhouette;
         self.built.near_cap = (self.shape).cap(uncovered.iter().copied(), weights, End::Near);
         self.built.sides_and_far_cap = self.shape.sides(edges);
         if self.volume.counting == Counting::CappedDepthPass {
@@ -97,7 +99,11 @@ impl<'a> DepthPass<'a> {
     fn add_clamped(
         &mut self,
         uncovered: &[u32],
-        Shortcuts { tiles, floor }: Shortcuts<'_>,
+        Shortcuts {
+            tiles,
+            floor,
+            spares_backdrop,
+        }: Shortcuts<'_>,
     ) -> bool {
         let (
             Volume {
@@ -107,11 +113,9 @@ impl<'a> DepthPass<'a> {
                 rect,
                 ..
             },
-            Silhouette { weights, edges },
+            Silhouette { weights, edges, .. },
         ) = (*self.volume, self.silhouette);
-        if !is_worth_clamping(self.volume) {
-            return false;
-        }
+
         let slab = floor.and_then(|floor| floor.slab(self.frustum, caster, light));
         if slab.is_none() && floor.is_some_and(|floor| !floor.is_over(caster, light)) {
             return false;
@@ -157,9 +161,13 @@ impl<'a> DepthPass<'a> {
             }
         }
         built.rect = shape::rect_of(&shape.vertices, [near, far], rect);
-        (built.is_clamped, built.spares_floor) = (true, floor.is_some());
+        built.is_clamped = true;
+        built.spared = Spared {
+            floor: floor.is_some(),
+            backdrop: spares_backdrop,
+        };
         if let Some((floor, slab)) = floor.zip(slab)
-            && let Some(rect) = floor.rect.intersection(rect)
+            && let Some(rect) = floor.surface.rect.intersection(rect)
         {
             let flat = floor.flattened(self.frustum, (caster, light), self.silhouette, slab, rect);
             let to_floor = floor.flatten(light) * Mat4::from(caster.model);

@@ -4,7 +4,6 @@
 //! stencil bit of their own. There a caster counts the winding of its silhouette, flattened along
 //! the light's rays, and its sides need only reach the other receivers.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{Mat4, Vec2, Vec3, Vec4, Vec4Swizzles};
@@ -13,132 +12,127 @@ use super::coverage::RowSpans;
 use super::extrusion::onto_plane;
 use super::mask::Receivers;
 use super::planar::flat_faces;
-
-use crate::mesh::{Bounds, Mesh, Silhouette, most_overlapping};
-use crate::plan::{Draw, Geometry, Label, Rect};
+use super::scenery::Scenery;
+use crate::mesh::{Bounds, Mesh, Silhouette, border_of, most_overlapping};
+use crate::plan::{Draw, Geometry, Rect};
 use crate::planner::{Encoder, Frustum, MeshInstance, PosedObject, PosedShape, plane_span};
 use crate::scene::transform_plane;
-use crate::state::{Compare, Stencil};
+use crate::state::Cull;
 
 pub struct Floor<'a> {
     /// The plane is in the world, and positive on the camera's side.
     pub plane: Vec4,
-    pub rect: Rect,
-    /// Its pixels have this bit, and the counter has those below.
-    pub bit: u8,
-    bounds: Bounds,
-    label: &'a Label,
-    draw: &'a Draw,
-    mesh: &'a Arc<Mesh>,
-    indices: Range<u32>,
+    pub surface: Scenery<'a>,
 }
 
 impl<'a> Floor<'a> {
     /// `None` unless one plane may fill a good part of the view.
-    pub fn among(encoder: &Encoder<'_>, receivers: &Receivers<'a>) -> Option<Self> {
-        // More triangles than this would take longer to mark than the sides that it saves.
-        const MOST_INDICES: usize = 3 * 512;
-        let frustum = &encoder.frustum;
+    pub fn among(
+        encoder: &Encoder<'_>,
+        receivers: &Receivers<'a>,
+        scenery: &[Scenery<'a>],
+    ) -> Option<Self> {
         let mut floors = Vec::new();
-        for &step in &receivers.steps {
-            let (Some(draw), Some(bounds)) = (
-                step.draw(),
-                step.receiver.and_then(|receiver| receiver.bounds),
-            ) else {
-                continue;
-            };
-            let Geometry::Mesh {
-                mesh,
-                indices,
-                extrude,
-            } = &draw.geometry
-            else {
-                continue;
-            };
-            let is_large = |rect: &Rect| 8 * rect.area() > receivers.rect.area();
-            if indices.len() > MOST_INDICES
-                || *extrude != 0.0
-                || draw.at_scratch_depth
-                || !frustum
-                    .rect_of_bounds(bounds)
-                    .as_ref()
-                    .is_some_and(is_large)
-            {
-                continue;
-            }
-            for (indices, plane) in flat_faces(mesh, indices.clone()) {
-                let place = |&index: &u32| {
-                    draw.model
-                        .transform_point3(mesh.vertices[index as usize].position)
+        for whole in scenery {
+            for (indices, plane) in flat_faces(whole.mesh, whole.indices.clone()) {
+                let plane = transform_plane(whole.draw.model.into(), plane);
+                let height = plane.dot(encoder.frustum.view.eye);
+                let culled = if (height > 0.0) != whole.draw.inside_out {
+                    Cull::Front
+                } else {
+                    Cull::Back
                 };
-                let own = Bounds::around(
-                    mesh.triangles_in(indices.clone())
-                        .as_flattened()
-                        .iter()
-                        .map(place),
-                );
-                let plane = transform_plane(draw.model.into(), plane);
-                let plane = plane * plane.dot(frustum.view.eye).signum();
+                let plane = plane * height.signum();
                 // The far faces of a slab lie behind the rest of it.
-                let is_in_front =
-                    mesh.plane().is_some() || plane.dot(bounds.center().extend(1.0)) < 0.0;
-                let rect = frustum
-                    .rect_of_bounds(own)
-                    .and_then(|rect| rect.intersection(receivers.rect));
-                if let Some(rect) = rect.filter(|rect| is_in_front && is_large(rect)) {
-                    floors.push(Self {
-                        plane,
-                        rect,
-                        bit: 1 << encoder.usable_bits().ilog2(),
-                        bounds: own,
-                        label: &step.step.label,
-                        draw,
-                        mesh,
-                        indices,
-                    });
+                let is_in_front = whole.mesh.plane().is_some()
+                    || plane.dot(whole.bounds.center().extend(1.0)) < 0.0;
+                if is_in_front && whole.draw.state.cull != culled {
+                    let part = whole.part(encoder, receivers, indices);
+                    floors.extend(part.map(|surface| Self { plane, surface }));
                 }
             }
         }
-        floors.into_iter().max_by_key(|floor| floor.rect.area())
+        floors
+            .into_iter()
+            .max_by_key(|floor| floor.surface.rect.area())
     }
 
     pub fn is_of(&self, object: &PosedObject<'_>) -> bool {
-        matches!(&object.shape, PosedShape::Mesh(mesh) if Arc::ptr_eq(mesh, self.mesh))
-            && object.model == self.draw.model
+        matches!(&object.shape, PosedShape::Mesh(mesh) if Arc::ptr_eq(mesh, self.surface.mesh))
+            && object.model == self.surface.draw.model
     }
 
     /// Its triangles, if a draw is of its mesh at its place.
     pub fn triangles_in(&self, draw: &Draw) -> &'a [[u32; 3]] {
+        let own = &self.surface;
         let is_same = |(mesh, _): (&Mesh, f32)| {
-            std::ptr::eq(mesh, &**self.mesh) && draw.model == self.draw.model
+            std::ptr::eq(mesh, &**own.mesh) && draw.model == own.draw.model
         };
         match draw.geometry.surface().is_some_and(is_same)
-            && draw.state.depth_bias == self.draw.state.depth_bias
+            && draw.state.depth_bias == own.draw.state.depth_bias
         {
-            true => self.mesh.triangles_in(self.indices.clone()),
+            true => own.mesh.triangles_in(own.indices.clone()),
             false => &[],
         }
     }
 
-    pub fn mark(&self, encoder: &mut Encoder<'_>, rect: Rect) {
-        let Some(rect) = rect.intersection(self.rect) else {
-            return;
+    /// Sets a stencil bit on its pixels within a rectangle.
+    pub fn mark(&self, encoder: &mut Encoder<'_>, bit: u8, rect: Rect) {
+        let geometry = Geometry::Mesh {
+            mesh: self.surface.mesh.clone(),
+            indices: self.surface.indices.clone(),
+            extrude: 0.0,
         };
-        let draw = Draw {
-            geometry: Geometry::Mesh {
-                mesh: self.mesh.clone(),
-                indices: self.indices.clone(),
-                extrude: 0.0,
+        (self.surface).mark(encoder, ("mark the floor", geometry), bit, rect);
+    }
+
+    /// It hides what is under it and on the positive side of these planes. `None` unless it is
+    /// opaque and convex, and the view's rays start above it.
+    pub fn hidden_space(
+        &self,
+        encoder: &Encoder<'_>,
+        receivers: &Receivers<'_>,
+    ) -> Option<Vec<Vec4>> {
+        let (
+            frustum,
+            Scenery {
+                mesh,
+                indices,
+                bounds,
+                ..
             },
-            ..self
-                .draw
-                .retested(Stencil::write(self.bit, self.bit), Compare::Equal, false)
+        ) = (&encoder.frustum, &self.surface);
+        let slack = 1e-5 * (bounds.radius() + bounds.center().length());
+        let starts = frustum
+            .opening
+            .unwrap_or_else(|| Bounds::around(frustum.near_corners()));
+        let mut in_depth = receivers
+            .in_depth
+            .keys()
+            .filter_map(|&index| encoder.world.object(index));
+        if plane_span(self.plane, starts)[0] < -slack
+            || !in_depth.any(|object| self.is_of(object) && !object.has_cutouts)
+        {
+            return None;
+        }
+        let triangles = mesh.triangles_in(indices.clone()).iter();
+        let border = border_of(&Vec::from_iter(
+            triangles.map(|&own| self.surface.corners(own)),
+        ));
+        let middle = border.iter().map(|[from, _]| from).sum::<Vec3>() / border.len() as f32;
+        let plane_through = |&[from, to]: &[Vec3; 2]| {
+            let eye = frustum.view.eye;
+            let normal = (to - from)
+                .cross(eye.truncate() - from * eye.w)
+                .try_normalize()?;
+            let normal = normal * normal.dot(middle - from).signum();
+            let is_convex = border
+                .iter()
+                .all(|&[other, _]| normal.dot(other - from) >= -slack);
+            is_convex.then_some(normal.extend(-normal.dot(from)))
         };
-        let label = Label {
-            purpose: "mark the floor",
-            ..self.label.clone()
-        };
-        encoder.draw(label, draw).within(rect);
+        let planes: Vec<_> = border.iter().map(plane_through).collect::<Option<_>>()?;
+        (!planes.is_empty()).then_some(planes)
     }
 
     /// Takes a point along its ray from the light to the floor.
@@ -163,7 +157,8 @@ impl<'a> Floor<'a> {
     pub fn slab(&self, frustum: &Frustum, caster: &MeshInstance, light: Vec4) -> Option<[Vec4; 2]> {
         let height = self.plane.dot(light);
         let farthest = plane_span(frustum.forward, caster.bounds)[1].max(frustum.view.near);
-        let least_rise = 32.0 * frustum.depth_step_at(farthest) + 3e-4 * self.bounds.radius();
+        let least_rise =
+            32.0 * frustum.depth_step_at(farthest) + 3e-4 * self.surface.bounds.radius();
         let rises = caster
             .corners()
             .iter()

@@ -11,6 +11,7 @@
 //! A surface that is not the one in the depth buffer gets masks of its own: see [`layers`].
 
 mod air;
+mod backdrop;
 mod beam;
 mod blockers;
 mod built;
@@ -25,14 +26,17 @@ mod extrusion;
 mod facing;
 mod floor;
 mod headroom;
+mod hull;
 mod layers;
 mod light_grid;
+mod marks;
 mod mask;
 mod near_plane;
 mod planar;
 mod prepass;
 mod receiver_tiles;
 mod regions;
+mod scenery;
 mod shape;
 mod slices;
 mod terminator;
@@ -61,6 +65,7 @@ impl Effect for Shadows {
         if textbook::applies(encoder, &shared) {
             textbook::draw(encoder, &shared)?;
         } else {
+            backdrop::drop_unshaded(encoder, &mut shared);
             prepass::cull_triangles(encoder, &mut shared);
             let mask = fill_shared_mask(encoder, &shared)?;
             if mask.is_some() && !starts_over(&shared) {

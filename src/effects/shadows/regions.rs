@@ -3,7 +3,8 @@
 
 use super::coverage::Coverage;
 use super::mask::Receivers;
-use super::{receiver_tiles, takes_shortcuts};
+use super::receiver_tiles::ReceiverTiles;
+use super::takes_shortcuts;
 use crate::mesh::Sides;
 use crate::plan::{Draw, Geometry, Rect};
 use crate::planner::{Encoder, MeshInstance, layer_rects};
@@ -24,7 +25,7 @@ pub fn of_layers(encoder: &Encoder<'_>, receivers: &Receivers<'_>, draw: &Draw) 
         let mut coverage = Coverage::new(receivers.rect);
         coverage.add_occupied(
             receivers.rect,
-            &receiver_tiles::of(encoder, receivers, None, None, 0),
+            ReceiverTiles::new(encoder, receivers, (None, &[]), None, 0).of(false),
         );
         regions = gathered(coverage.rects(), receivers.rect);
     }

@@ -89,7 +89,7 @@ impl<'a> ShapeBuilder<'a> {
         let loops = silhouette.loops();
         let (positions, numbers) = (
             loops.concat(),
-            winding_triangles(&loops, 0, |position| {
+            winding_triangles(loops, 0, |position| {
                 self.topology.positions[position as usize]
             }),
         );

@@ -107,6 +107,7 @@ impl Animation {
             facets: OnceLock::new(),
             gauge: OnceLock::new(),
             coarse_facets: OnceLock::new(),
+            sags: OnceLock::new(),
             assembly: OnceLock::new(),
         }
     }

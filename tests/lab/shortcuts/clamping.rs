@@ -6,7 +6,7 @@ use fastrand::Rng;
 use glam::{DAffine3, DVec3, dvec3};
 use stencil_lab::{Scene, Size};
 
-use super::{SIZE, check_clamped, steps_for, triangles_for};
+use super::{SIZE, check_clamped, triangles_for, volumes_sparing};
 use crate::support::Gpu;
 use crate::support::raycast::{Camera, Damage, Light, Mesh, Object, Opening, World, random};
 
@@ -326,22 +326,21 @@ fn a_floor_shades_what_lies_under_it_only_where_that_shows() {
             .at([0.0, -0.15, 0.0]),
     ];
     for (index, floor) in floors.into_iter().enumerate() {
-        let post = Object::new(Mesh::cube()).stretched([0.6, 2.0, 0.6]);
+        let post = Object::new(Mesh::cube()).stretched([0.6, 3.6, 0.6]);
         let cellar = Object::new(Mesh::cube())
             .stretched([3.0, 1.0, 3.0])
             .at([3.5, -2.0, 2.5]);
         let mut world = World::new(
             Camera::at([7.0, 5.0, 6.0], [0.0, -0.5, 0.0]),
             vec![Light::sun([0.2, -1.0, 0.1])],
-            vec![floor, post.at([0.0, 0.8, 0.0])],
+            vec![floor, post],
         )
         .sized(SIZE);
         let name = format!("sunken post {index}");
-        let steps = steps_for(&world.plan(&name), "note the shadow");
-        assert!(
-            steps[0]["scissor"]["height"].as_u64().unwrap() < 130 || index == 1,
-            "{name}"
-        );
+        // A volume that reads all the bits has no test, and so covers the floor too.
+        let whole = ["", "shadow_method = 'depth_pass'"]
+            .map(|keys| volumes_sparing(&world.with(keys).plan(&name), "o0", 0xff));
+        assert_eq!(whole, [0, 1], "{name}");
         world.objects.push(cellar);
         check_clamped(&name, &world, &Gpu::ALL);
     }
