@@ -21,7 +21,7 @@ layout(constant_id = 12) const bool SHADOWED = false;
 // The mask holds the shadows of several surfaces that lie over each other.
 layout(constant_id = 14) const bool MANY_SURFACES = false;
 layout(constant_id = 24) const bool SMOOTH = false;
-// The surface shares its pixel with a reflection.
+// The surface shares its pixel with a reflection. Its alpha is then its weight, by which a blend dims that.
 layout(constant_id = 25) const bool WEIGHTED = false;
 
 layout(push_constant) uniform SurfaceParameters {

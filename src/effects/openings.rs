@@ -282,9 +282,10 @@ fn mix_in_own_surface(
         .color_space
         .scale(opening.tint, opening.reflectivity)
         .extend(1.0);
-    // With no tint, the surface's own blend dims the picture under it.
-    let is_tinted = opening.tint != Vec3::ONE;
-    if is_tinted {
+    // With no tint and no holes, the surface's own blend dims the picture under it.
+    let is_dimmed_apart =
+        opening.tint != Vec3::ONE || (object.has_cutouts && opening.reflectivity < 1.0);
+    if is_dimmed_apart {
         let draw = Draw {
             program: Program::Flat(strength),
             state: blended(Blend::MULTIPLY),
@@ -298,7 +299,7 @@ fn mix_in_own_surface(
         .filter(|_| opening.reflectivity < 1.0)
     {
         let mut pass = SurfacePass::of_material(object, material, 0);
-        pass.state = blended(if is_tinted {
+        pass.state = blended(if is_dimmed_apart {
             Blend::ADD
         } else {
             Blend::PREMULTIPLIED

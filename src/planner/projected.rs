@@ -13,7 +13,7 @@ const TOO_NEAR: u8 = 1 << 5;
 pub struct Projected {
     /// These are as for [`super::Footprint::of`].
     corners: Vec<Vec4>,
-    /// Each is a corner's pixel and depth, unless that is before the near plane.
+    /// Each is a corner's pixel and depth. It means nothing for a corner before the near plane.
     points: Vec<Vec4>,
     outcodes: Vec<u8>,
 }

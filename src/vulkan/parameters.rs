@@ -37,7 +37,7 @@ macro_rules! parameters {
 parameters! {
     MeshParameters { extrude: f32, texture_scale: f32 }
     SurfaceParameters {
-        color: Vec4, gloss: f32, weight: f32,  only_light: u32, light_layer: u32,
+        color: Vec4, gloss: f32, weight: f32, only_light: u32, light_layer: u32,
         mask_first_layer: u32, mask_surfaces: u32, mask_stride: u32,
     }
     BeamParameters {
@@ -140,7 +140,6 @@ fn surface_parameters(
         }),
         gloss: surface.gloss,
         weight: surface.weight,
-
         only_light: match surface.lighting {
             Lighting::Only(light) => light,
             _ => 0,

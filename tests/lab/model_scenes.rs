@@ -101,3 +101,25 @@ fn steepest_step(picture: &Picture, inside: impl Fn(u32, u32) -> bool) -> u8 {
     .map(|[a, b]| picture.rgb(a.0, a.1)[0].abs_diff(picture.rgb(b.0, b.1)[0]));
     steps.max().unwrap()
 }
+
+#[test]
+fn a_mirror_with_cut_outs_dims_all_that_it_shows_as_a_tinted_one_does() {
+    let folder = Folder::new();
+    folder.image("holes.png", [2, 1], |x, _| [255, 255, 255, 255 * x as u8]);
+    let [plain, tinted] = ["1", "0.9999"].map(|blue| {
+        let toml = format!(
+            "{HEAD_ON}background = [0.8, 0.8, 0.8]
+[[object]]
+mesh = 'quad'
+scale = 2
+unlit = true
+color = [0, 0, 0]
+texture = 'holes.png'
+alpha = 'cutout'
+mirror = {{ reflectivity = 0.5, tint = [1, 1, {blue}] }}"
+        );
+        folder.draw(Gpu::LAVAPIPE, &toml, [32, 32])
+    });
+    assert_near(&plain, [24, 16], [102; 3], 1, "the solid half");
+    assert_near(&plain, [8, 16], tinted.rgb(8, 16), 1, "the hole");
+}

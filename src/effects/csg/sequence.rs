@@ -55,7 +55,6 @@ impl<'a> Sequence<'a> {
             .map(|own| Vec::from_iter(own.into_iter().map(|index| &solid.operands[index])));
         let shared = (added.iter().map(|operand| operand.bounds)).reduce(Bounds::intersection)?;
         cutters.retain(|cutter| !cutter.bounds.intersection(shared).is_empty());
-
         let is_whole_and_convex = |operand: &&MeshInstance| {
             let clears = |plane| plane_span(plane, operand.bounds)[0] > 0.0;
             frustum.starts_before(operand.bounds)

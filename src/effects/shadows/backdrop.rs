@@ -12,13 +12,13 @@ use super::floor::Floor;
 use super::hull::{self, Hull};
 use super::mask::Receivers;
 use super::scenery::Scenery;
-use super::{casters, takes_shortcuts};
+use super::{casters, may_drop_receivers};
 use crate::mesh::clip_polygon;
 use crate::plan::{Geometry, Program, Rect};
 use crate::planner::{
     DepthRole, Encoder, Frustum, MeshInstance, PendingStep, TileGrid, World, triangles_in_sight,
 };
-use crate::scene::Shadows;
+
 use crate::state::DepthBias;
 
 /// A wall is not worth the trouble if it fills less than this share of the view.
@@ -35,18 +35,16 @@ pub struct Wall<'a> {
     pub surface: Scenery<'a>,
     /// These are the triangles that may be seen, but for the floor's.
     triangles: Vec<[u32; 3]>,
-    /// These are what is in the view of those, less what the floor hides. They are in the world.
+    /// These are those triangles in the world, clipped to the view and to what the floor leaves in sight.
     polygons: Vec<Vec<Vec3>>,
-    /// Whether some of them reach under the floor.
+    /// Whether some of it may show under the floor.
     pub sinks: bool,
 }
 
 /// Makes the steps of the walls that no shadow reaches take none.
 pub fn drop_unshaded(encoder: &Encoder<'_>, steps: &mut [PendingStep]) {
     let world = encoder.world;
-    if !takes_shortcuts(world)
-        || (world.lights.iter()).any(|light| light.source.shadows == Shadows::Planar)
-    {
+    if !may_drop_receivers(world) {
         return;
     }
     let receivers = Receivers::in_depth(encoder, steps);
@@ -87,19 +85,16 @@ impl<'a> Wall<'a> {
             floor.and_then(|floor| floor.hidden_space(encoder, receivers)),
         );
         let of_surface = |surface: &Scenery<'a>| {
-            let (mut wall, planes) = (
-                Self {
-                    surface: surface.clone(),
-                    triangles: Vec::new(),
-                    polygons: Vec::new(),
-                    sinks: false,
-                },
-                frustum.planes(1.0),
-            );
+            let mut wall = Self {
+                surface: surface.clone(),
+                triangles: Vec::new(),
+                polygons: Vec::new(),
+                sinks: false,
+            };
             let on_floor = floor.map_or(&[][..], |floor| floor.triangles_in(surface.draw));
             for triangle in triangles_in_sight(frustum, surface.draw, surface.rect) {
                 if !on_floor.contains(&triangle) {
-                    wall.add(triangle, &planes, floor, hidden.as_deref());
+                    wall.add(triangle, frustum, floor, hidden.as_deref());
                 }
             }
             let area: f32 = wall
@@ -116,15 +111,15 @@ impl<'a> Wall<'a> {
         .collect()
     }
 
-    /// `planes` are the view's, and `hidden` is the floor's [`Floor::hidden_space`].
+    /// `hidden` is the floor's [`Floor::hidden_space`].
     fn add(
         &mut self,
         triangle: [u32; 3],
-        planes: &[Vec4],
+        frustum: &Frustum,
         floor: Option<&Floor<'_>>,
         hidden: Option<&[Vec4]>,
     ) {
-        let mut polygon = within(&self.surface.corners(triangle), planes);
+        let mut polygon = within(&self.surface.corners(triangle), &frustum.planes(1.0));
         if let Some(floor) = floor {
             let under = within(&polygon, &[-floor.plane]);
             let is_inside = |plane: &Vec4| {
@@ -133,7 +128,10 @@ impl<'a> Wall<'a> {
                     .all(|corner| plane.dot(corner.extend(1.0)) > 0.0)
             };
             match hidden.is_some_and(|planes| planes.iter().all(is_inside)) {
-                true => polygon = within(&polygon, &[floor.plane]),
+                true => {
+                    let gap = floor.least_gap(frustum, self.surface.bounds);
+                    polygon = within(&polygon, &[floor.plane + Vec4::W * gap]);
+                }
                 false => self.sinks |= !under.is_empty(),
             }
         }
@@ -204,9 +202,11 @@ impl<'a> Wall<'a> {
 /// Whether it is drawn just where its triangles are, and may have the bit.
 fn is_plain(world: &World<'_>, surface: &Scenery<'_>) -> bool {
     let owner = (surface.step.fills_depth_with).and_then(|(index, _)| world.object(index));
-    // A terminator cannot be spared on pixels that have the bit, and a shapely caster is better off sparing walls.
-    let is_shapely = surface.mesh.smooth || surface.mesh.indices.len() / 3 > MOST_CASTING_TRIANGLES;
-    !(is_shapely && owner.is_none_or(|owner| owner.casts_shadow()))
+    // A terminator cannot be spared on pixels that have the bit. A detailed caster would keep its own
+    // volume from sparing the other walls.
+    let is_detailed =
+        surface.mesh.smooth || surface.mesh.indices.len() / 3 > MOST_CASTING_TRIANGLES;
+    !(is_detailed && owner.is_none_or(|owner| owner.casts_shadow()))
         && surface.step.role == DepthRole::Repeatable
         && !surface.draw.state.depth_clamp
         && surface.draw.state.depth_bias == DepthBias::default()

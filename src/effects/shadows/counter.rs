@@ -3,9 +3,11 @@
 //! This takes the lights' samples in turn, and keeps the count from wrapping. [`counting`] has the method.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use glam::Vec4;
 
+use super::blockers::Blocker;
 use super::built::{self, Built};
 use super::coverage::Coverage;
 use super::depth_pass::{Shortcuts, is_worth_clamping};
@@ -209,11 +211,18 @@ impl<'a, 'w> Counter<'a, 'w> {
             .filter_map(|volume| volume.caster.most_layers);
         self.make_room_for(encoder, known.max());
         let casters = Vec::from_iter(volumes.iter().map(|volume| (volume.caster, volume.light)));
-        let (blockers, floor, walls) = (
-            blockers::of(encoder.world, &casters),
-            self.marks.floor(),
-            self.marks.walls(),
-        );
+        let blockers = blockers::of(encoder.world, &casters);
+        // A caster's layers may fall on the backdrop, where no flattened silhouette tells of them.
+        if let Some(bit) = (self.marks.backdrop.as_ref()).map(|mark| usize::from(mark.bit)) {
+            let is_deep = |(volume, own): (&Volume<'_>, &Arc<Blocker>)| {
+                own.silhouette.loops().len() >= bit && volume.most_loops(&own.silhouette) >= bit
+            };
+            self.make_room_for(
+                encoder,
+                volumes.iter().zip(&blockers).any(is_deep).then_some(bit),
+            );
+        }
+        let (floor, walls) = (self.marks.floor(), self.marks.walls());
         if self.tiles.is_none()
             && takes_shortcuts(encoder.world)
             && volumes.iter().any(is_worth_clamping)

@@ -115,7 +115,6 @@ impl<'a> DepthPass<'a> {
             },
             Silhouette { weights, edges, .. },
         ) = (*self.volume, self.silhouette);
-
         let slab = floor.and_then(|floor| floor.slab(self.frustum, caster, light));
         if slab.is_none() && floor.is_some_and(|floor| !floor.is_over(caster, light)) {
             return false;

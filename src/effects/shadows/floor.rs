@@ -86,8 +86,8 @@ impl<'a> Floor<'a> {
         (self.surface).mark(encoder, ("mark the floor", geometry), bit, rect);
     }
 
-    /// It hides what is under it and on the positive side of these planes. `None` unless it is
-    /// opaque and convex, and the view's rays start above it.
+    /// It hides what is well under it and on the positive side of these planes. `None` unless it is
+    /// opaque, convex and not biased away, and the view's rays start above it.
     pub fn hidden_space(
         &self,
         encoder: &Encoder<'_>,
@@ -110,7 +110,9 @@ impl<'a> Floor<'a> {
             .in_depth
             .keys()
             .filter_map(|&index| encoder.world.object(index));
-        if plane_span(self.plane, starts)[0] < -slack
+        let bias = self.surface.draw.state.depth_bias;
+        if bias.constant.max(bias.slope) > 0.0
+            || plane_span(self.plane, starts)[0] < -slack
             || !in_depth.any(|object| self.is_of(object) && !object.has_cutouts)
         {
             return None;
@@ -152,13 +154,17 @@ impl<'a> Floor<'a> {
         self.plane - Vec4::W * 2e-6 * (caster.bounds.radius() + caster.bounds.center().length())
     }
 
+    /// Within a box, depth may not tell it from a surface that is nearer to it than this.
+    pub fn least_gap(&self, frustum: &Frustum, bounds: Bounds) -> f32 {
+        let farthest = plane_span(frustum.forward, bounds)[1].max(frustum.view.near);
+        32.0 * frustum.depth_step_at(farthest) + 3e-4 * self.surface.bounds.radius()
+    }
+
     /// The two planes between which a caster's triangles shade the floor. `None` if the light is
     /// under it, or if the caster rises too little for depth to tell the two apart.
     pub fn slab(&self, frustum: &Frustum, caster: &MeshInstance, light: Vec4) -> Option<[Vec4; 2]> {
         let height = self.plane.dot(light);
-        let farthest = plane_span(frustum.forward, caster.bounds)[1].max(frustum.view.near);
-        let least_rise =
-            32.0 * frustum.depth_step_at(farthest) + 3e-4 * self.surface.bounds.radius();
+        let least_rise = self.least_gap(frustum, caster.bounds);
         let rises = caster
             .corners()
             .iter()

@@ -40,7 +40,7 @@ impl<T> Mark<T> {
         (mark.as_ref()).map_or(0, |mark| mark.bit * u8::from(mark.rect.is_some()))
     }
 
-    /// Grows if the first volumes need that, and then at once for the later ones. Returns where to mark.
+    /// Returns where to mark, if the first volumes need more than is marked. That serves the later ones too.
     fn grow<'b>(
         &mut self,
         [first, later]: &[Vec<&'b Built>; 2],
@@ -105,9 +105,17 @@ impl<'a> Marks<'a> {
         {
             floor.surface.mark(encoder, floor.bit, rect);
         }
-        if let Some(backdrop) = &mut self.backdrop
+        if let Some(walls) = self
+            .walls()
+            .iter()
+            .map(|wall| wall.surface.rect)
+            .reduce(Rect::union)
+            && let Some(backdrop) = &mut self.backdrop
             && let Some(rect) = backdrop.grow(volumes, |built| {
-                built.rect.filter(|_| built.spared.backdrop)
+                built
+                    .rect
+                    .filter(|_| built.spared.backdrop)?
+                    .intersection(walls)
             })
         {
             (backdrop.surface.iter()).for_each(|wall| wall.mark(encoder, backdrop.bit, rect));

@@ -46,8 +46,8 @@ mod volume;
 
 use crate::error::Result;
 use crate::plan::{Draw, RenderTarget, ShadowMask};
-use crate::planner::{DepthRole, Effect, Encoder, PendingStep, Phase, World};
-use crate::scene::ShadowMethod;
+use crate::planner::{DepthRole, Effect, Encoder, PendingStep, Phase, PosedLight, World};
+use crate::scene::{self, ShadowMethod};
 use mask::Receivers;
 
 pub use beam::Beams;
@@ -160,4 +160,10 @@ fn only_builds_depth(step: &PendingStep) -> bool {
 /// The other methods draw whole volumes, as they are taught, and so does a scene that shows them.
 fn takes_shortcuts(world: &World<'_>) -> bool {
     world.scene.shadow_method == ShadowMethod::Auto && !world.scene.show_volumes
+}
+
+/// Planar shadows fall only on whole meshes, and the shortcuts know only of volumes.
+fn may_drop_receivers(world: &World<'_>) -> bool {
+    let is_planar = |light: &PosedLight<'_>| light.source.shadows == scene::Shadows::Planar;
+    takes_shortcuts(world) && !world.lights.iter().any(is_planar)
 }

@@ -1,10 +1,9 @@
 //! The view's steps without their colour, which leave the depth that shadows are counted against.
 
 use super::mask::Receivers;
-use super::takes_shortcuts;
+use super::may_drop_receivers;
 use crate::plan::{Action, Geometry, Program, RenderTarget, Step};
 use crate::planner::{DepthRole, Encoder, PendingStep, triangles_in_sight};
-use crate::scene::Shadows;
 use crate::threads;
 
 /// A draw with fewer triangles than this is as quick whole.
@@ -47,12 +46,7 @@ pub fn cull_triangles(encoder: &mut Encoder<'_>, steps: &mut [PendingStep]) {
         step.draw()
             .is_some_and(|draw| draw.geometry.triangles() >= FEWEST_TRIANGLES)
     };
-    // Planar shadows fall only on whole meshes.
-    if !takes_shortcuts(world)
-        || world
-            .lights
-            .iter()
-            .any(|light| light.source.shadows == Shadows::Planar)
+    if !may_drop_receivers(world)
         || !steps.iter().any(is_large)
         || !Receivers::in_depth(encoder, steps).may_be_shadowed(encoder)
     {

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use glam::{Mat4, Vec4};
+use glam::{Mat4, Vec2, Vec3, Vec4};
 
 use super::shape::{FarCap, ShapeBuilder};
 use super::{casters, extrusion, takes_shortcuts};
-use crate::mesh::{Bounds, Silhouette};
+use crate::mesh::{Bounds, Silhouette, most_overlapping};
 use crate::plan::{Draw, Geometry, Program, Rect, View, ViewId};
 use crate::planner::{Encoder, MeshInstance};
 use crate::scene::ShadowMethod;
@@ -165,6 +165,17 @@ impl<'a> Volume<'a> {
                 )
             }
         }
+    }
+
+    /// About how many of its silhouette's loops one ray of the light can pass through.
+    pub fn most_loops(&self, silhouette: &Silhouette) -> usize {
+        let (mesh, light) = (&self.caster.mesh, self.caster.to_local(self.light));
+        let ray = |point: Vec3| (point * light.w - light.truncate()).normalize_or(Vec3::Y);
+        let (right, up) = ray(mesh.bounds.center()).any_orthonormal_pair();
+        most_overlapping(&mesh.topology().polygons_of(silhouette, &[]), |corner| {
+            let place = if light.w == 0.0 { corner } else { ray(corner) };
+            Vec2::new(right.dot(place), up.dot(place))
+        })
     }
 
     pub fn within(self, scissor: Rect) -> Option<Self> {

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use fastrand::Rng;
 use glam::{DVec3, dvec3};
 
-use super::{SIZE, check_clamped, steps_for, triangles_for, volumes_sparing};
+use super::{SIZE, assert_alike, check_clamped, steps_for, triangles_for, volumes_sparing};
 use crate::support::Gpu;
 use crate::support::raycast::{Camera, Light, Mesh, Object, Opening, World, random};
 
@@ -182,4 +182,42 @@ fn a_floor_that_a_view_has_come_up_through_has_no_volume_and_no_mark() {
     assert!(there("o2: volume") > 0);
     assert_eq!([there("o0: volume"), there("mark the floor")], [0, 0]);
     check_clamped("through the floor", &world, &Gpu::DRIVERS);
+}
+
+#[test]
+fn a_caster_of_64_layers_gets_the_backdrop_s_bit_back() {
+    let rng = &mut Rng::with_seed(2);
+    let stack = Object::new(crate::shadows::stack(64)).stretched([1.5, 1.5, 0.002]);
+    let casters = vec![
+        ring(rng, [-1.0, 1.2, 1.5]),
+        stack.two_sided().unlit().at([1.5, 4.0, -5.0]),
+    ];
+    let world = stage(
+        Object::floor(20.0),
+        casters,
+        vec![Light::point([-2.5, 6.5, 3.0])],
+    );
+    check_clamped("deep before a wall", &world, &Gpu::DRIVERS);
+}
+
+#[test]
+fn a_room_s_bottom_takes_shadows_where_it_shows_through_the_floor() {
+    // The first floor fights with the bottom, and the second is biased behind it.
+    for (height, floor) in [(6.0, ""), (5.99, ", material = 'sunk'")] {
+        let [some, all] = ["auto", "depth_pass"].map(|method| {
+            let toml = format!(
+                "shadow_method = '{method}'
+camera = {{ position = [2, 3, 6], target = [0, 1, 0] }}
+light = [{{ position = [-2, 6, 1] }}]
+material.sunk.pass = [{{ depth_bias = {{ constant = 4, slope = 2 }} }}]
+object = [
+  {{ mesh = 'disc', scale = 11, rotation = [-90, 0, 0], casts_shadow = false{floor} }},
+  {{ mesh = 'cube', scale = [14, 12, 14], position = [0, {height}, 0], cull = 'front', casts_shadow = false }},
+  {{ mesh = 'torus', scale = 2, position = [0, 1.2, 0] }},
+]"
+            );
+            crate::support::plan(&toml, SIZE)
+        });
+        assert_alike(&format!("room at {height}"), &some, &all);
+    }
 }
