@@ -147,7 +147,7 @@ impl<'a> Drawn<'a> {
 }
 
 /// Whether a draw turns its mesh's winding round, and whether it draws the mesh's fronts and its backs.
-fn sides_drawn(frustum: &Frustum, draw: &Draw) -> (bool, [bool; 2]) {
+pub fn sides_drawn(frustum: &Frustum, draw: &Draw) -> (bool, [bool; 2]) {
     let mut drawn = [Cull::Front, Cull::Back].map(|cull| draw.state.cull != cull);
     if draw.inside_out {
         drawn.reverse();

@@ -37,7 +37,7 @@ impl MeshInstance {
 
     /// A point (w = 1) or a direction (w = 0) in the mesh's own space.
     pub fn to_local(&self, point: Vec4) -> Vec4 {
-        (Mat4::from(self.model).as_dmat4().inverse() * point.as_dvec4()).as_vec4()
+        to_local(self.model, point)
     }
 
     /// False if their boxes or their spheres show that two meshes lie apart.
@@ -66,6 +66,11 @@ impl MeshInstance {
     pub fn corners(&self) -> [Vec4; 8] {
         corners_of(self.mesh.bounds, &self.model)
     }
+}
+
+/// A point (w = 1) or a direction (w = 0) in a model's own space.
+pub fn to_local(model: Affine3A, point: Vec4) -> Vec4 {
+    (Mat4::from(model).as_dmat4().inverse() * point.as_dvec4()).as_vec4()
 }
 
 pub fn corners_of(bounds: Bounds, model: &Affine3A) -> [Vec4; 8] {

@@ -30,11 +30,11 @@ mod world;
 
 pub use depth_complexity::layer_rects;
 pub use depth_tiles::{Bound, DepthTiles, SNAP, TileGrid, TileSize};
-pub use drawn::{Drawn, LastMesh, triangles_in_sight};
+pub use drawn::{Drawn, LastMesh, sides_drawn, triangles_in_sight};
 pub use encoder::Encoder;
 pub use footprint::{Footprint, Rows, ScreenTriangle, change_within};
 pub use frustum::{Frustum, NESTED_NEAREST_DEPTH, ViewMask};
-pub use instance::{MeshInstance, corners_of, plane_span};
+pub use instance::{MeshInstance, corners_of, plane_span, to_local};
 pub use lights::PosedLight;
 pub use pending::{DepthRole, PendingStep, Receiver};
 pub use posed::{PosedObject, PosedShape};

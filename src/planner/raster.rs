@@ -54,7 +54,6 @@ impl Triangles {
                 width: rect.width as usize,
                 depths: vec![1.0; (rect.width * BAND.min(rect.height - top)) as usize],
             };
-
             for &index in &large[number] {
                 band.add_large(&self.large[index as usize], &steps);
             }

@@ -150,23 +150,16 @@ fn look_through(
     // Just clear of the surface, so that the wall it hangs on is not drawn across the view.
     let center = to_beyond.transform_point3(posed.bounds.center());
     clip_plane.w -= 1e-5 * (center.length() + posed.bounds.radius());
+    let beyond = |corner: Vec4| to_beyond.transform_point3(corner.truncate());
+    let start = Bounds::around(posed.corners().map(beyond));
     // Nothing is seen nearer than the opening, and a farther near plane keeps deep views' depth precise.
-    Some(
-        frustum.through(
-            world,
-            to_beyond.inverse(),
-            (
-                Bounds::around(
-                    posed
-                        .corners()
-                        .map(|corner| to_beyond.transform_point3(corner.truncate())),
-                ),
-                clip_plane,
-            ),
-            0.5 * nearest,
-            scissor,
-        ),
-    )
+    Some(frustum.through(
+        world,
+        to_beyond.inverse(),
+        (start, clip_plane),
+        0.5 * nearest,
+        scissor,
+    ))
 }
 
 fn reflection(plane: Vec4) -> Mat4 {

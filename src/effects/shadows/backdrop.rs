@@ -4,6 +4,8 @@
 //! volume that reaches none of those leaves them out of its count, and its sides need only reach the
 //! other receivers.
 
+use std::cell::LazyCell;
+
 use glam::{Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
@@ -18,7 +20,6 @@ use crate::plan::{Geometry, Program, Rect};
 use crate::planner::{
     DepthRole, Encoder, Frustum, MeshInstance, PendingStep, TileGrid, World, triangles_in_sight,
 };
-
 use crate::state::DepthBias;
 
 /// A wall is not worth the trouble if it fills less than this share of the view.
@@ -80,10 +81,9 @@ impl<'a> Wall<'a> {
         scenery: &[Scenery<'a>],
         floor: Option<&Floor<'_>>,
     ) -> Vec<Self> {
-        let (frustum, hidden) = (
-            &encoder.frustum,
-            floor.and_then(|floor| floor.hidden_space(encoder, receivers)),
-        );
+        let (frustum, planes) = (&encoder.frustum, encoder.frustum.planes(1.0));
+        // Most views have no wall to ask for it.
+        let hidden = LazyCell::new(|| floor?.hidden_space(encoder, receivers));
         let of_surface = |surface: &Scenery<'a>| {
             let mut wall = Self {
                 surface: surface.clone(),
@@ -94,7 +94,7 @@ impl<'a> Wall<'a> {
             let on_floor = floor.map_or(&[][..], |floor| floor.triangles_in(surface.draw));
             for triangle in triangles_in_sight(frustum, surface.draw, surface.rect) {
                 if !on_floor.contains(&triangle) {
-                    wall.add(triangle, frustum, floor, hidden.as_deref());
+                    wall.add(triangle, (frustum, &planes), floor, hidden.as_deref());
                 }
             }
             let area: f32 = wall
@@ -111,15 +111,15 @@ impl<'a> Wall<'a> {
         .collect()
     }
 
-    /// `hidden` is the floor's [`Floor::hidden_space`].
+    /// `planes` are the frustum's, and `hidden` is the floor's [`Floor::hidden_space`].
     fn add(
         &mut self,
         triangle: [u32; 3],
-        frustum: &Frustum,
+        (frustum, planes): (&Frustum, &[Vec4]),
         floor: Option<&Floor<'_>>,
         hidden: Option<&[Vec4]>,
     ) {
-        let mut polygon = within(&self.surface.corners(triangle), &frustum.planes(1.0));
+        let mut polygon = within(&self.surface.corners(triangle), planes);
         if let Some(floor) = floor {
             let under = within(&polygon, &[-floor.plane]);
             let is_inside = |plane: &Vec4| {

@@ -1,10 +1,10 @@
 //! Which triangles can catch a light. Its shadow makes no difference to the others.
 
-use glam::{Affine3A, Mat4, Vec4};
+use glam::{Affine3A, Vec4};
 
 use crate::mesh::{Mesh, Vertex};
 use crate::plan::{Draw, Program};
-use crate::planner::LastMesh;
+use crate::planner::{LastMesh, to_local};
 
 /// Follows `surface_point` in `shaders/surface.glsl`, which lights the side that is seen.
 pub struct Facing<'a> {
@@ -35,7 +35,7 @@ impl<'a> Facing<'a> {
 
 /// The cosine at any point of a triangle is a blend of those of each normal at each corner.
 fn caught(mesh: &Mesh, model: Affine3A, light: Vec4) -> Vec<[bool; 2]> {
-    let light = (Mat4::from(model).as_dmat4().inverse() * light.as_dvec4()).as_vec4();
+    let light = to_local(model, light);
     let of_vertex = |(vertex, &sag): (&Vertex, &f32)| {
         let height = (vertex.normal).dot(light.truncate() - vertex.position * light.w);
         // A direction is the same at every corner.

@@ -15,9 +15,10 @@ use super::planar::flat_faces;
 use super::scenery::Scenery;
 use crate::mesh::{Bounds, Mesh, Silhouette, border_of, most_overlapping};
 use crate::plan::{Draw, Geometry, Rect};
-use crate::planner::{Encoder, Frustum, MeshInstance, PosedObject, PosedShape, plane_span};
+use crate::planner::{
+    Encoder, Frustum, MeshInstance, PosedObject, PosedShape, plane_span, sides_drawn,
+};
 use crate::scene::transform_plane;
-use crate::state::Cull;
 
 pub struct Floor<'a> {
     /// The plane is in the world, and positive on the camera's side.
@@ -34,19 +35,16 @@ impl<'a> Floor<'a> {
     ) -> Option<Self> {
         let mut floors = Vec::new();
         for whole in scenery {
+            let (_, [fronts, backs]) = sides_drawn(&encoder.frustum, whole.draw);
             for (indices, plane) in flat_faces(whole.mesh, whole.indices.clone()) {
                 let plane = transform_plane(whole.draw.model.into(), plane);
                 let height = plane.dot(encoder.frustum.view.eye);
-                let culled = if (height > 0.0) != whole.draw.inside_out {
-                    Cull::Front
-                } else {
-                    Cull::Back
-                };
+                let is_drawn = if height > 0.0 { fronts } else { backs };
                 let plane = plane * height.signum();
                 // The far faces of a slab lie behind the rest of it.
                 let is_in_front = whole.mesh.plane().is_some()
                     || plane.dot(whole.bounds.center().extend(1.0)) < 0.0;
-                if is_in_front && whole.draw.state.cull != culled {
+                if is_in_front && is_drawn {
                     let part = whole.part(encoder, receivers, indices);
                     floors.extend(part.map(|surface| Self { plane, surface }));
                 }
