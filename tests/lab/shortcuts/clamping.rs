@@ -6,7 +6,7 @@ use fastrand::Rng;
 use glam::{DAffine3, DVec3, dvec3};
 use stencil_lab::{Scene, Size};
 
-use super::{SIZE, check_clamped, triangles_for, volumes_sparing};
+use super::{SIZE, check_clamped, steps_for, triangles_for, volumes_sparing};
 use crate::support::Gpu;
 use crate::support::raycast::{Camera, Damage, Light, Mesh, Object, Opening, World, random};
 
@@ -344,4 +344,16 @@ fn a_floor_shades_what_lies_under_it_only_where_that_shows() {
         world.objects.push(cellar);
         check_clamped(&name, &world, &Gpu::ALL);
     }
+}
+
+#[test]
+fn a_post_that_sinks_a_little_has_its_shadow_noted_only_near_it() {
+    let post = Object::new(Mesh::cube()).stretched([0.6, 2.0, 0.6]);
+    let world = World::new(
+        Camera::at([7.0, 5.0, 6.0], [0.0, -0.5, 0.0]),
+        vec![Light::sun([0.2, -1.0, 0.1])],
+        vec![Object::floor(7.0), post.at([0.0, 0.8, 0.0])],
+    );
+    let steps = steps_for(&world.sized(SIZE).plan("shallow post"), "note the shadow");
+    assert!(steps[0]["scissor"]["height"].as_u64().unwrap() < 130);
 }
